@@ -1,0 +1,11 @@
+export type * as ast from './ast';
+export { locate, queryLimits } from './ast/source';
+export { forEachChild, mapChildren } from './ast/traverse';
+export * from './metamodel/attribute';
+export * from './metamodel/managed-type';
+export type * from './metamodel/shapes';
+export { staticMetamodel, type StaticMetamodel } from './metamodel/static-metamodel';
+export { nearestName, suggestName } from './nearest-name';
+export * from './persistence-exception';
+export * from './query-exception';
+export { Tuple, TupleLayout, type TupleElement } from './tuple';
