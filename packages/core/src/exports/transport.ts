@@ -1,1 +1,1 @@
-export {};
+export { type AttributeConverter, Decimal, type TimestampForm, type ValueType } from '../values';

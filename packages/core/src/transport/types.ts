@@ -90,8 +90,10 @@ export interface Savepoint {
 export interface Codecs {
   /** Throws a `ValueError` for a cell that cannot be read exactly. `null` means that the cell is the stored value. */
   reader(type: StorageType): ((cell: unknown) => Stored) | null;
-  /** Throws a `ValueError` for a value that this database cannot hold. */
+  /** For a value to compare or compute with: it is not rounded. Throws a `ValueError` if it cannot be sent. */
   writer(type: StorageType): (stored: NonNullable<Stored>) => Binding;
+  /** For a value to put in a column: cut to its precision. Throws a `ValueError` if this database cannot hold it. */
+  columnWriter(type: StorageType): (stored: NonNullable<Stored>) => Binding;
 }
 
 /** The way to one database. As an executor, it runs each statement on a pooled connection and commits it. */

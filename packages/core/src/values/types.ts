@@ -74,8 +74,10 @@ export class ValueError extends Error {
     /** Continues a sentence that starts with the place: "must be an integer, but is a string". Never holds the value. */
     readonly complaint: string,
     readonly cure?: string,
+    /** What the application's converter threw. */
+    cause?: unknown,
   ) {
-    super(complaint);
+    super(complaint, cause === undefined ? undefined : { cause });
   }
 }
 

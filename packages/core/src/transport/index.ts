@@ -1,0 +1,2 @@
+export { jsonBinding } from './json-binding';
+export type * from './types';
