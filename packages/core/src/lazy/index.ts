@@ -1,0 +1,7 @@
+export { Collection } from './collection';
+export { CollectionMap } from './collection-map';
+export { provideDeclarations, type Declarations, type DeclaredCollection, type Opposite } from './declarations';
+export { linkOpposite, unlinkOpposite } from './opposite';
+export { markUnloaded, PluralHolder, sameElement } from './plural';
+export { detachedRef, Ref, ref, type RefAddress } from './ref';
+export { cannotLoad, NoSource, type PluralSource, type RefSource } from './source';

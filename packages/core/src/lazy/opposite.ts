@@ -1,0 +1,50 @@
+import { declarations, type Opposite } from './declarations';
+import { PluralHolder, sameElement } from './plural';
+import { Ref } from './ref';
+
+type Fields = Record<string, unknown>;
+
+/** A holder that can follow the other side of its association without calling back. */
+interface Follower {
+  followAdd(element: unknown): void;
+  followRemove(element: unknown): void;
+}
+
+/** Makes `element`, which has joined the collection in `owner[field]`, refer back to the owner. */
+export function linkOpposite(owner: object, field: string, element: object, opposite: Opposite): void {
+  const held = (element as Fields)[opposite.field];
+  if (!isToOne(opposite)) {
+    if (held instanceof PluralHolder) (held as unknown as Follower).followAdd(owner);
+    else if (Array.isArray(held) && !held.includes(owner)) held.push(owner);
+    return;
+  }
+  const previous = held instanceof Ref ? (held.isLoaded() ? held.get() : undefined) : held;
+  if (previous === owner) return;
+  if (previous) drop((previous as Fields)[field], element);
+  (element as Fields)[opposite.field] = opposite.holder === 'ref' ? new Ref(owner) : owner;
+}
+
+/** Makes `element`, which has left the owner's collection, stop referring back. */
+export function unlinkOpposite(owner: object, element: object, opposite: Opposite): void {
+  if (!isToOne(opposite)) drop((element as Fields)[opposite.field], owner);
+  else if (refersTo(element, opposite, owner)) (element as Fields)[opposite.field] = null;
+}
+
+/** Whether the to-one side of `element` refers to `owner`. Undefined where the other side is a collection. */
+export function refersTo(element: object, opposite: Opposite, owner: object): boolean | undefined {
+  if (!isToOne(opposite)) return undefined;
+  const held = (element as Fields)[opposite.field];
+  if (!(held instanceof Ref)) return sameElement(held, owner, true);
+  if (held.isLoaded()) return sameElement(held.get(), owner, true);
+  return held.knowsId() ? sameElement(held.id, declarations.idOf(owner), false) : undefined;
+}
+
+function isToOne({ holder }: Opposite): boolean {
+  return holder === 'ref' || holder === 'entity';
+}
+
+function drop(held: unknown, element: object): void {
+  if (held instanceof PluralHolder) (held as unknown as Follower).followRemove(element);
+  else if (Array.isArray(held) && held.includes(element)) held.splice(held.indexOf(element), 1);
+  else if (held instanceof Map) held.forEach((value, key) => value === element && held.delete(key));
+}
