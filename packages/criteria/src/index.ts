@@ -1,4 +1,5 @@
 export type * as ast from './ast';
+export { checkDepth, tooDeep } from './ast/depth';
 export { locate, queryLimits } from './ast/source';
 export { forEachChild, mapChildren } from './ast/traverse';
 export * from './metamodel/attribute';

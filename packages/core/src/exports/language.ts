@@ -29,3 +29,4 @@ export type {
   TupleElement,
   Type,
 } from '@dormouse/criteria';
+export { parseJpql, toJpql } from '@dormouse/jpql';

@@ -1,0 +1,2 @@
+export { parseJpql, parseJpqlCondition, parseJpqlOrderBy } from './parse';
+export { toJpql } from './print';

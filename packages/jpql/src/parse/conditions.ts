@@ -1,0 +1,130 @@
+import type { ast } from '@dormouse/criteria';
+import { concatenation, primary, subqueryOrList } from './expressions';
+import type { Token } from './lexer';
+import { atQuery, query } from './queries';
+import type { Tokens } from './tokens';
+
+const COMPARISONS = {
+  '=': '=',
+  '<>': '<>',
+  '!=': '<>',
+  '^=': '<>',
+  '<': '<',
+  '<=': '<=',
+  '>': '>',
+  '>=': '>=',
+} as const;
+const QUANTIFIERS = { ALL: 'all', ANY: 'any', SOME: 'any' } as const;
+
+/** expression ::= conjunction {OR conjunction} */
+export function expression(tokens: Tokens): ast.Expression {
+  return junction(tokens, 'or', conjunction);
+}
+
+/** conjunction ::= negation {AND negation} */
+function conjunction(tokens: Tokens): ast.Expression {
+  return junction(tokens, 'and', negation);
+}
+
+function junction(tokens: Tokens, kind: 'and' | 'or', operand: typeof expression): ast.Expression {
+  const first = tokens.peek();
+  const keyword = kind === 'and' ? 'AND' : 'OR';
+  const parts = [operand(tokens)];
+  while (tokens.accept(keyword)) parts.push(operand(tokens));
+  if (parts.length === 1) return parts[0];
+  return tokens.node(first, { kind, operands: parts.flatMap((part) => (part.kind === kind ? part.operands : part)) });
+}
+
+/** negation ::= {NOT} (exists | predicate) */
+function negation(tokens: Tokens): ast.Expression {
+  const nots: Token[] = [];
+  while (tokens.at('NOT')) nots.push(tokens.take());
+  const inner = tokens.at('EXISTS') ? exists(tokens) : predicate(tokens);
+  return nots.reduceRight<ast.Expression>((operand, not) => tokens.node(not, { kind: 'not', operand }), inner);
+}
+
+/** exists ::= EXISTS (query) | EXISTS ELEMENTS(path) */
+function exists(tokens: Tokens): ast.Predicate {
+  const first = tokens.take();
+  return tokens.node(
+    first,
+    tokens.accept('ELEMENTS')
+      ? { kind: 'isEmpty', operand: tokens.parenthesised(expression), negated: true }
+      : { kind: 'exists', query: tokens.parenthesised(query) },
+  );
+}
+
+/** predicate ::= concatenation [comparison | IS [NOT] isTest | [NOT] test] */
+function predicate(tokens: Tokens): ast.Expression {
+  const first = tokens.peek();
+  const operand = concatenation(tokens);
+  const operator = tokens.choose(COMPARISONS);
+  if (operator) return tokens.node(first, comparison(tokens, operand, operator));
+  if (tokens.accept('IS')) return tokens.node(first, isTest(tokens, operand, tokens.accept('NOT')));
+  const negated = tokens.accept('NOT');
+  const found = test(tokens, operand, negated);
+  if (negated && !found) throw tokens.unexpected('BETWEEN, LIKE, ILIKE, IN or MEMBER OF');
+  return found ? tokens.node(first, found) : operand;
+}
+
+/** comparison ::= operator (concatenation | (ALL | ANY | SOME) (query)) */
+function comparison(tokens: Tokens, left: ast.Expression, operator: ast.ComparisonOperator): ast.Predicate {
+  if (operator === '=' && tokens.at('=')) throw tokens.unexpected('an expression', 'Compare with a single "=".');
+  const quantified = tokens.peek(1).key === '(' && (atQuery(tokens, 2) || tokens.peek(2).key === '(');
+  const quantifier = quantified ? tokens.choose(QUANTIFIERS) : undefined;
+  return quantifier
+    ? { kind: 'quantified', operator, left, quantifier, query: tokens.parenthesised(query) }
+    : { kind: 'comparison', operator, left, right: concatenation(tokens) };
+}
+
+/** isTest ::= NULL | EMPTY | TRUE | FALSE | DISTINCT FROM concatenation */
+function isTest(tokens: Tokens, operand: ast.Expression, negated: boolean): ast.Predicate {
+  if (tokens.accept('NULL')) return { kind: 'isNull', operand, negated };
+  if (tokens.accept('EMPTY')) return { kind: 'isEmpty', operand, negated };
+  if (tokens.at('TRUE') || tokens.at('FALSE')) {
+    return { kind: 'isDistinct', operand, negated: !negated, other: primary(tokens) };
+  }
+  if (!tokens.accept('DISTINCT')) throw tokens.unexpected('NULL, EMPTY, TRUE, FALSE or DISTINCT FROM');
+  tokens.expect('FROM');
+  return { kind: 'isDistinct', operand, negated, other: concatenation(tokens) };
+}
+
+/**
+ * test ::= BETWEEN concatenation AND concatenation | (LIKE | ILIKE) concatenation [ESCAPE primary]
+ *        | IN inList | MEMBER [OF] path
+ */
+function test(tokens: Tokens, operand: ast.Expression, negated: boolean): ast.Predicate | undefined {
+  if (tokens.accept('BETWEEN')) {
+    const low = concatenation(tokens);
+    tokens.expect('AND');
+    return { kind: 'between', operand, negated, low, high: concatenation(tokens) };
+  }
+  const ignoreCase = tokens.choose({ LIKE: false, ILIKE: true });
+  if (ignoreCase !== undefined) {
+    const pattern = concatenation(tokens);
+    const escape = tokens.accept('ESCAPE') ? primary(tokens) : undefined;
+    return { kind: 'like', operand, negated, pattern, escape, ignoreCase };
+  }
+  if (tokens.accept('IN')) return inList(tokens, operand, negated);
+  // In `SELECT m member FROM ...` the word is an alias.
+  if (tokens.peek(1).kind === 'word' && tokens.peek(1).key !== 'FROM' && tokens.accept('MEMBER')) {
+    tokens.accept('OF');
+    return { kind: 'memberOf', operand, negated, collection: primary(tokens) };
+  }
+  return undefined;
+}
+
+/** inList ::= parameter | ([expression {, expression}]) | (query) | ELEMENTS(path) */
+function inList(tokens: Tokens, operand: ast.Expression, negated: boolean): ast.Predicate {
+  const { kind } = tokens.peek();
+  if (kind === 'named' || kind === 'positional') return { kind: 'in', operand, negated, items: [primary(tokens)] };
+  if (tokens.accept('(', ')')) return { kind: 'in', operand, negated, items: [] };
+  if (tokens.accept('ELEMENTS')) {
+    return { kind: 'memberOf', operand, negated, collection: tokens.parenthesised(expression) };
+  }
+  if (!tokens.at('(')) throw tokens.unexpected('a list in parentheses, a subquery or a parameter');
+  const items = subqueryOrList(tokens);
+  return items.length === 1 && items[0].kind === 'subquery'
+    ? { kind: 'inSubquery', operand, negated, query: items[0].query }
+    : { kind: 'in', operand, negated, items };
+}
