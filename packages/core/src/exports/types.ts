@@ -1,1 +1,11 @@
-export {};
+export type {
+  AnyParameters,
+  CheckedQuery,
+  EntityManagerOf,
+  GraphPath,
+  IdArgument,
+  IdOf,
+  PersistenceUnit,
+  QueryParameters,
+  QueryRow,
+} from '../typing';

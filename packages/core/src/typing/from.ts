@@ -1,0 +1,185 @@
+import type { ElementOf, KeyOf, Plural } from '@dormouse/criteria';
+import type { NullOf } from './operands';
+import type { IsToOne, Owners, Reached, Resolve } from './paths';
+import type { TableOf } from './rows';
+import type { Declare, Deeper, Lookup, Problem, Scope, Variable, WithVariables } from './scope';
+import type { Keyword, LastSegment, NotAName, Token } from './tokens';
+import type { EntityNamed, NamesIn } from './unit';
+
+/** A FROM clause, read. `Rest` holds the tokens that remain to be checked: subqueries, conditions and later clauses. */
+export interface From<Variables = unknown, Roots = unknown, Problems = unknown, Rest = unknown> {
+  variables: Variables;
+  roots: Roots;
+  problems: Problems;
+  rest: Rest;
+}
+
+/** Reads the tokens that follow FROM or UPDATE. */
+export type ReadFrom<Tokens, S extends Scope> = Declaration<Tokens, S, 'ROOT', S['variables'], [], never, []>;
+
+type JoinKind = 'ROOT' | 'INNER' | 'LEFT' | 'RIGHT' | 'FULL';
+
+/** What a variable ranges over, and the tokens after it. */
+interface Source<Value = unknown, Key = unknown, Problems = unknown, After = unknown, Inner = unknown> {
+  value: Value;
+  key: Key;
+  problems: Problems;
+  after: After;
+  subquery: Inner;
+}
+
+type Declaration<
+  Tokens,
+  S extends Scope,
+  Kind extends JoinKind,
+  Variables,
+  Roots extends unknown[],
+  Problems,
+  Rest extends unknown[],
+> =
+  ReadSource<Tokens, WithVariables<S, Variables>, Kind> extends Source<
+    infer Value,
+    infer Key,
+    infer Found,
+    infer After,
+    infer Subquery extends unknown[]
+  >
+    ? ReadAlias<After, Kind> extends [infer Alias extends string, infer Next]
+      ? Seek<
+          Next,
+          S,
+          Declare<
+            Kind extends 'RIGHT' | 'FULL' ? Optional<Variables> : Variables,
+            Alias,
+            Kind extends 'LEFT' | 'FULL' ? Value | null : Value,
+            Key
+          >,
+          Kind extends 'ROOT' ? [...Roots, Alias] : Roots,
+          Problems | Found,
+          [...Rest, ...Subquery]
+        >
+      : unknown
+    : unknown;
+
+type Optional<Variables> =
+  Variables extends Variable<infer Alias, infer Value, infer Key> ? Variable<Alias, Value | null, Key> : never;
+
+/** Passes over a join condition to the next declaration, or to the end of the clause. */
+type Seek<
+  Tokens,
+  S extends Scope,
+  Variables,
+  Roots extends unknown[],
+  Problems,
+  Rest extends unknown[],
+> = Tokens extends [infer Head, infer Next, ...infer Tail]
+  ? Head extends ','
+    ? Declaration<[Next, ...Tail], S, 'ROOT', Variables, Roots, Problems, [...Rest, ',']>
+    : JoinAt<Keyword<Head>, Next, Tail> extends [infer Kind extends JoinKind, infer After]
+      ? Declaration<After, S, Kind, Variables, Roots, Problems, [...Rest, ',']>
+      : `${Keyword<Head>} ${Keyword<Next>}` extends
+            `${'WHERE' | 'HAVING' | 'SET' | 'WINDOW'} ${string}` | `${string} BY`
+        ? From<Variables, Roots, Problems, [...Rest, ...Tokens]>
+        : Seek<[Next, ...Tail], S, Variables, Roots, Problems, [...Rest, Head]>
+  : From<Variables, Roots, Problems, Tokens extends [infer Last] ? [...Rest, Last] : Rest>;
+
+type JoinAt<Head, Next, Tail extends unknown[]> = Head extends 'JOIN'
+  ? ['INNER', [Next, ...Tail]]
+  : Head extends 'LEFT' | 'RIGHT' | 'FULL'
+    ? Keyword<Next> extends 'JOIN'
+      ? [Head, Tail]
+      : [Keyword<Next>, Tail] extends ['OUTER', [unknown, ...infer After]]
+        ? [Head, After]
+        : undefined
+    : undefined;
+
+// prettier-ignore
+type AfterDeclaration =
+  | 'WHERE' | 'GROUP' | 'HAVING' | 'ORDER' | 'LIMIT' | 'OFFSET' | 'FETCH' | 'SET' | 'WINDOW' | 'ON' | 'WITH'
+  | 'JOIN' | 'INNER' | 'LEFT' | 'RIGHT' | 'FULL' | 'CROSS';
+
+/** A root without an alias is `this`. A join without one gets a name that no query can use. */
+type ReadAlias<Tokens, Kind, Default = Kind extends 'ROOT' ? 'this' : ' '> = Tokens extends [infer Head, ...infer Rest]
+  ? Keyword<Head> extends 'AS'
+    ? Rest extends [infer Alias, ...infer After]
+      ? [Alias, After]
+      : unknown
+    : Head extends NotAName
+      ? Head extends ','
+        ? [Default, Tokens]
+        : unknown
+      : Keyword<Head> extends AfterDeclaration
+        ? IsUsedAsAlias<Rest> extends true
+          ? [Head, Rest]
+          : [Default, Tokens]
+        : [Head, Rest]
+  : [Default, []];
+
+/** In `FROM Order order WHERE`, what follows shows that the keyword starts no clause. */
+type IsUsedAsAlias<Rest> = Rest extends [infer Next, ...unknown[]]
+  ? Keyword<Next> extends ',' | 'WHERE' | 'ON' | 'INNER' | 'CROSS'
+    ? true
+    : false
+  : true;
+
+type ReadSource<Tokens, S extends Scope, Kind> = Tokens extends [infer Head, ...infer Rest]
+  ? Head extends string
+    ? [Uppercase<Head>, Head] extends ['FETCH' | 'LATERAL' | 'IN', Exclude<Head, NamesIn<S['unit'], 'entities'>>]
+      ? ReadSource<Rest extends [[infer Path], ...infer After] ? [Path, ...After] : Rest, S, 'INNER'>
+      : Rest extends [infer Group extends Token[], ...infer After]
+        ? Called<Uppercase<Head>, Group, After, S>
+        : Named<Head, Rest, S, Kind>
+    : Source<TableOf<Head, Deeper<S>>, unknown, never, Rest, [Head]>
+  : unknown;
+
+type Called<Name, Group, After, S extends Scope> = After extends [`.${string}`, ...infer Rest]
+  ? Source<unknown, unknown, never, Rest, []>
+  : [Name, Group] extends ['TREAT', [infer Path extends string, string, infer Entity extends string]]
+    ? Source<
+        EntityOrUnknown<Entity, S>,
+        unknown,
+        Extract<Resolve<Path, S>, Problem> | EntityProblem<Entity, S>,
+        After,
+        []
+      >
+    : Source<unknown, unknown, never, After, []>;
+
+export type EntityOrUnknown<Name, S extends Scope> =
+  LastSegment<Name> extends NamesIn<S['unit'], 'entities'> ? EntityNamed<S['unit'], LastSegment<Name>> : unknown;
+
+export type EntityProblem<Name extends string, S extends Scope> =
+  LastSegment<Name> extends NamesIn<S['unit'], 'entities'> ? never : Problem<`Unknown entity '${Name}'`>;
+
+type Named<Name extends string, After, S extends Scope, Kind> = [Lookup<S['tables'], Name>] extends [never]
+  ? IsPath<Name, S, Kind> extends true
+    ? Joined<Resolve<Name, S>, After, S>
+    : Source<EntityOrUnknown<Name, S>, unknown, EntityProblem<Name, S>, After, []>
+  : Source<Lookup<S['tables'], Name> extends { value: infer Row } ? Row : unknown, unknown, never, After, []>;
+
+type IsPath<Name extends string, S extends Scope, Kind> = Name extends `${infer Head}.${string}`
+  ? [Lookup<S['variables'], Head> | Owners<S['variables'], Head>] extends [never]
+    ? LastSegment<Name> extends Uncapitalize<LastSegment<Name> & string>
+      ? true
+      : false
+    : true
+  : Name extends NamesIn<S['unit'], 'entities'>
+    ? false
+    : [Owners<S['variables'], Name> | (Kind extends 'ROOT' ? Lookup<S['variables'], Name> : never)] extends [never]
+      ? false
+      : true;
+
+/** Joining an embeddable drops no row, so its variable is null wherever the attribute is. */
+type Joined<Found, After, S extends Scope> =
+  Found extends Reached<infer Field>
+    ? unknown extends Field
+      ? Source<unknown, unknown, never, After, []>
+      : [NonNullable<Field>] extends [Plural]
+        ? Source<ElementOf<Field>, KeyOf<Field>, never, After, []>
+        : Source<
+            ElementOf<Field> | (IsToOne<S['unit'], Field> extends true ? never : NullOf<Field>),
+            unknown,
+            never,
+            After,
+            []
+          >
+    : Source<unknown, unknown, Found, After, []>;

@@ -1,0 +1,153 @@
+import type { EntityClass } from '@dormouse/criteria';
+import type { Decimal } from 'decimal.js';
+import type { Has } from './clauses';
+import type { MapPart, Read, TypeOf } from './expressions';
+import type { IdOf } from './ids';
+import type { Arithmetic, Common, Either, Fraction, NullOf, SameNumber, Whole } from './operands';
+import type { Scope } from './scope';
+import type { Keyword, LastSegment, SplitAtCommas, Token } from './tokens';
+
+/** Reads a function call, with the FILTER and OVER that may follow it. */
+export type Call<
+  Name,
+  Group,
+  After,
+  S extends Scope,
+  Empty = S['grouped'] extends true ? never : null,
+> = After extends [infer Word, infer Detail, ...infer Rest]
+  ? [Keyword<Word>, Detail] extends ['FILTER', Token[]]
+    ? Call<Name, Group, Rest, S, 'filtered'>
+    : Keyword<Word> extends 'OVER'
+      ? Read<Result<Name, Group, S, Empty extends 'filtered' ? null : never> | Framed<Name, Detail, Empty>, Rest>
+      : Read<Result<Name, Group, S, [Empty] extends [never] ? never : null>, After>
+  : Read<Result<Name, Group, S, [Empty] extends [never] ? never : null>, After>;
+
+/** A window holds at least the current row, unless it has a frame. */
+type Framed<Name, Window, Empty> = Name extends keyof Counts
+  ? never
+  : [Window, Has<Window, 'ROWS' | 'RANGE' | 'GROUPS'>] extends [Token[], false]
+    ? Extract<Empty, 'filtered'> extends never
+      ? never
+      : null
+    : null;
+
+/** Functions that are never null. */
+interface Counts {
+  COUNT: Whole;
+  SIZE: Whole;
+  ROW_NUMBER: Whole;
+  RANK: Whole;
+  DENSE_RANK: Whole;
+  NTILE: Whole;
+  PERCENT_RANK: Fraction;
+  CUME_DIST: Fraction;
+}
+
+/** Functions of a fixed type that are null if an argument is. */
+interface Fixed {
+  CONCAT: string;
+  SUBSTRING: string;
+  UPPER: string;
+  LOWER: string;
+  LEFT: string;
+  RIGHT: string;
+  REPLACE: string;
+  LENGTH: Whole;
+  LOCATE: Whole;
+  SIGN: Whole;
+  INDEX: Whole;
+  SQRT: Fraction;
+  EXP: Fraction;
+  LN: Fraction;
+  POWER: Fraction;
+}
+
+interface CastTargets {
+  STRING: string;
+  INTEGER: Whole;
+  LONG: Whole;
+  FLOAT: Fraction;
+  DOUBLE: Fraction;
+  BIGDECIMAL: Decimal;
+  BIGINTEGER: bigint;
+  BOOLEAN: boolean;
+}
+
+type ExtractFields = Record<'YEAR' | 'QUARTER' | 'MONTH' | 'WEEK' | 'DAY' | 'HOUR' | 'MINUTE', Whole> & {
+  SECOND: Fraction;
+  DATE: string;
+  TIME: string;
+};
+
+type Entry<Table, Name> = Name extends keyof Table ? Table[Name] : unknown;
+
+/** `Empty` is null if an aggregate may see no rows. */
+type Result<Name, Group, S extends Scope, Empty> = Name extends keyof Counts
+  ? Counts[Name]
+  : Name extends 'KEY' | 'VALUE' | 'ENTRY'
+    ? MapPart<Name, Group, S>
+    : Name extends 'TRIM'
+      ? string | NullOf<TypeOf<AfterFrom<Group, Group>, S> | TrimCharacter<Group>>
+      : [Name, Group] extends ['EXTRACT', [infer Field, ...infer Operand]]
+        ? Entry<ExtractFields, Keyword<Field>> | NullOf<TypeOf<AfterFrom<Operand, []>, S>>
+        : [Name, Group] extends ['CAST', [...infer Operand, string, infer Target extends string]]
+          ? Entry<CastTargets, Keyword<LastSegment<Target>>> | NullOf<TypeOf<Operand, S>>
+          : Applied<Name, Arguments<SplitAtCommas<WithoutQuantifier<Group>>, S, []>, Empty>;
+
+type AfterFrom<Tokens, Otherwise> = Tokens extends [infer Head, ...infer Rest]
+  ? Keyword<Head> extends 'FROM'
+    ? Rest
+    : AfterFrom<Rest, Otherwise>
+  : Otherwise;
+
+type TrimCharacter<Group> = Has<Group, `:${string}` | `?${string}`> extends true ? null : never;
+
+type WithoutQuantifier<Group> = Group extends [infer Head, ...infer Rest]
+  ? Keyword<Head> extends 'DISTINCT' | 'ALL'
+    ? Rest
+    : Group
+  : Group;
+
+type Arguments<Items, S extends Scope, Done extends unknown[]> = Items extends [infer Item, ...infer Rest]
+  ? Arguments<Rest, S, [...Done, TypeOf<Item, S>]>
+  : Done;
+
+type Applied<Name, Args, Empty> = Args extends [infer First, ...infer Others]
+  ? Name extends keyof Fixed
+    ? Fixed[Name] | NullOf<First | Others[number]>
+    : Name extends keyof Derived<First, Others, Empty>
+      ? Derived<First, Others, Empty>[Name]
+      : unknown
+  : unknown;
+
+/** Functions whose type depends on that of their arguments. Only the member that is asked for is worked out. */
+interface Derived<First, Others extends unknown[], Empty> {
+  SUM: SameNumber<First> | Empty;
+  AVG: Fraction | NullOf<First> | Empty;
+  MIN: First | Empty;
+  MAX: First | Empty;
+  ABS: SameNumber<First>;
+  CEILING: SameNumber<First>;
+  FLOOR: SameNumber<First>;
+  ROUND: SameNumber<First> | NullOf<Others[number]>;
+  MOD: Arithmetic<First, Others[0]>;
+  COALESCE: Coalesce<First, Others>;
+  NULLIF: First | null;
+  LAG: Others extends [unknown, infer Default] ? Either<First, Default> : First | null;
+  LEAD: Others extends [unknown, infer Default] ? Either<First, Default> : First | null;
+  FIRST_VALUE: First;
+  LAST_VALUE: First;
+  NTH_VALUE: First | null;
+  OBJECT: First;
+  TYPE: unknown extends First ? unknown : EntityClass<NonNullable<First>> | NullOf<First>;
+  ID: IdOf<NonNullable<First>> | NullOf<First>;
+  VERSION: NonNullable<First> extends { version?: infer Version extends number | bigint | Date | null }
+    ? unknown extends First
+      ? unknown
+      : Version | NullOf<First>
+    : unknown;
+}
+
+type Coalesce<First, Others> = Others extends [infer Next, ...infer Rest]
+  ? Coalesce<Common<First, Next> | (NullOf<First> & NullOf<Next>), Rest>
+  : First;

@@ -1,0 +1,61 @@
+/** An identification variable. `Alias` is in lower case, and `Value` includes null if an outer join can leave it empty. */
+export interface Variable<Alias = string, Value = unknown, Key = unknown> {
+  alias: Alias;
+  value: Value;
+  /** For a variable that ranges over a map. */
+  key: Key;
+}
+
+/** What names mean at one place in a query. */
+export interface Scope<
+  Unit = unknown,
+  Words = unknown,
+  Variables = unknown,
+  Tables = unknown,
+  Depth extends 0[] = 0[],
+  Grouped = boolean,
+> {
+  unit: Unit;
+  /** Every token of the whole statement, in lower case. */
+  words: Words;
+  variables: Variables;
+  /** The common table expressions, as variables. */
+  tables: Tables;
+  depth: Depth;
+  /** Whether an aggregate here is sure to see a row. */
+  grouped: Grouped;
+}
+
+/** Something that makes the query invalid. */
+export interface Problem<Message = string> {
+  problem: Message;
+}
+
+export type Lookup<Variables, Name extends string> = Extract<Variables, { alias: Lowercase<Name> }>;
+
+/** Adds a variable, which hides any other of its name. */
+export type Declare<Variables, Name extends string, Value, Key = unknown> =
+  Exclude<Variables, { alias: Lowercase<Name> }> | Variable<Lowercase<Name>, Value, Key>;
+
+export type WithVariables<S extends Scope, Variables, Grouped = false> = Scope<
+  S['unit'],
+  S['words'],
+  Variables,
+  S['tables'],
+  S['depth'],
+  Grouped
+>;
+
+export type WithTables<S extends Scope, Tables> = Scope<S['unit'], S['words'], S['variables'], Tables, S['depth']>;
+
+export type Deeper<S extends Scope> = Scope<
+  S['unit'],
+  S['words'],
+  S['variables'],
+  S['tables'],
+  [...S['depth'], 0],
+  S['grouped']
+>;
+
+/** The compiler allows 100 nested instantiations, and each level of a query takes a dozen or more. */
+export type TooDeep<S extends Scope> = S['depth'] extends [0, 0, 0, 0, 0, ...0[]] ? true : false;
