@@ -1,1 +1,1 @@
-export {};
+export { SchemaValidationException, type SchemaDiffOptions, type SchemaManager } from '../schema';

@@ -1,0 +1,182 @@
+import { suggestName } from '@dormouse/criteria';
+import type { QualifiedName } from '../dialect/database';
+import {
+  displayName,
+  sameTable,
+  type Catalog,
+  type SchemaDialect,
+  type SequenceShape,
+  type TableShape,
+} from '../dialect/schema';
+import { IllegalArgumentException } from '../errors';
+import type { Executor } from '../transport/types';
+import { compareColumns, type TableComparison } from './compare-columns';
+import { compareChecks, compareForeignKeys, compareIndexes, comparePrimaryKey } from './compare-constraints';
+import { Findings } from './findings';
+import { findEntry, LiveNames, type Rename } from './names';
+import { wordingsOf } from './respell';
+import type { SequenceUse, TargetSchema } from './target';
+
+export interface CompareOptions {
+  readonly rename?: Readonly<Record<string, string>> | undefined;
+  readonly drop?: readonly string[] | undefined;
+  readonly dropUnmappedColumns?: boolean | undefined;
+  /** Adds what is missing, and changes or drops nothing. */
+  readonly additive?: boolean;
+}
+
+/** Something as it is and as it should be. It is created if it has no `before`, and dropped if it has no `after`. */
+export interface Transition<T> {
+  readonly before?: T | undefined;
+  readonly after?: T | undefined;
+}
+
+/** The way from the database to the model. All but `renames` use the names that the database has now. */
+export interface Comparison {
+  readonly findings: Findings;
+  readonly catalog: Catalog;
+  readonly missingSchemas: readonly string[];
+  readonly tables: readonly Transition<TableShape>[];
+  readonly sequences: readonly Transition<SequenceShape>[];
+  readonly sequenceUses: readonly SequenceUse[];
+  readonly renames: readonly Rename[];
+}
+
+export const schemasOf = ({ tables, sequences }: TargetSchema): string[] => [
+  ...new Set([...tables, ...sequences].flatMap(({ schema }) => schema ?? [])),
+];
+
+export async function compare(
+  connection: Executor,
+  dialect: SchemaDialect,
+  model: TargetSchema,
+  options: CompareOptions,
+): Promise<Comparison> {
+  const catalog = await dialect.reader.catalog(connection, schemasOf(model));
+  const names = new LiveNames(model, catalog, dialect, options.rename);
+  const kindOf = (table: QualifiedName): string | undefined => findEntry(catalog, table)?.kind;
+  const mapped = model.tables.map((table) => names.table(table));
+  const drops = new Set(options.drop);
+  const doomed = catalog.entries.filter(
+    (entry) =>
+      entry.kind === 'table' && !mapped.some((table) => sameTable(table, entry)) && drops.delete(displayName(entry)),
+  );
+  const toRead = [...mapped.filter((table) => kindOf(table) === 'table'), ...doomed];
+  const existing = toRead.length > 0 ? await dialect.reader.tables(connection, toRead, catalog) : [];
+  const target = names.translate(existing);
+  const findings = new Findings();
+  const freeName = nameGiver(catalog, existing);
+
+  const tables: Transition<TableShape>[] = [];
+  for (const table of target.tables) {
+    // An entity may map a view, which is not ours to define and which no key can refer to.
+    if (kindOf(table) === 'view') continue;
+    const wanted = { ...table, foreignKeys: table.foreignKeys.filter((key) => kindOf(key.target) !== 'view') };
+    const live = existing.find((each) => sameTable(each, wanted));
+    if (!live) {
+      findings.differs(`Table ${displayName(wanted)} is missing.`);
+      tables.push({ after: withFreeNames(wanted, (name) => freeName(wanted, name)) });
+      continue;
+    }
+    const after = compareTable({
+      live,
+      wanted,
+      wordings: await wordingsOf(connection, dialect, wanted, live),
+      dialect,
+      findings,
+      additive: options.additive ?? false,
+      dropsUnmappedColumns: options.dropUnmappedColumns ?? false,
+      isDropRequested: (name) => {
+        drops.delete(`${displayName(live)}.${name}`);
+        return options.drop?.includes(`${displayName(live)}.${name}`) ?? false;
+      },
+      freeName: (name) => freeName(live, name),
+    });
+    tables.push({ before: live, after });
+  }
+  for (const before of existing.slice(existing.length - doomed.length)) {
+    findings.losses.push({ message: `Table ${displayName(before)} is dropped with its data.`, requested: true });
+    tables.push({ before });
+  }
+  for (const name of drops) {
+    const droppable = [
+      ...findings.leftAlone,
+      ...findings.unmappedColumns.map((each) => `${displayName(each.table)}.${each.name}`),
+    ];
+    throw new IllegalArgumentException('INVALID_DROP', {
+      problem: `${name} cannot be dropped: it names no table, column, index or constraint that only the database has.`,
+      cure: suggestName(name, droppable),
+    });
+  }
+  return {
+    findings,
+    catalog,
+    missingSchemas: schemasOf(target).filter((schema) => !catalog.schemas.includes(schema)),
+    tables,
+    sequences: target.sequences.map((sequence) => compareSequence(sequence, catalog, findings, options)),
+    sequenceUses: target.sequenceUses,
+    renames: names.renames,
+  };
+}
+
+function compareTable(comparison: TableComparison): TableShape {
+  const columns = compareColumns(comparison);
+  const dropped = comparison.live.columns
+    .map(({ name }) => name)
+    .filter((name) => !columns.some((each) => each.name === name));
+  const primaryKey = comparePrimaryKey(comparison, dropped);
+  return {
+    ...comparison.live,
+    columns,
+    primaryKey,
+    indexes: compareIndexes(comparison, dropped, primaryKey),
+    foreignKeys: compareForeignKeys(comparison, dropped),
+    checks: compareChecks(comparison, dropped),
+  };
+}
+
+function compareSequence(
+  after: SequenceShape,
+  catalog: Catalog,
+  findings: Findings,
+  { additive }: CompareOptions,
+): Transition<SequenceShape> {
+  const increment = findEntry(catalog, after)?.increment;
+  if (increment === undefined) {
+    findings.differs(`Sequence ${displayName(after)} is missing.`);
+    return { after };
+  }
+  if (increment === after.increment || additive) return { before: after, after };
+  findings.differs(
+    `Sequence ${displayName(after)} steps by ${increment}, but the model allocates ${after.increment} ids at a time.`,
+  );
+  return { before: { ...after, increment }, after };
+}
+
+/** A name may be in use still: by a constraint of a table or column that has since been renamed. */
+function nameGiver(
+  catalog: Catalog,
+  tables: readonly TableShape[],
+): (table: QualifiedName, name: string | undefined) => string | undefined {
+  const key = ({ schema }: QualifiedName, name: string | undefined): string => `${schema}.${name?.toLowerCase()}`;
+  const taken = new Set([
+    ...catalog.entries.map((entry) => key(entry, entry.name)),
+    ...tables.flatMap((table) =>
+      [...table.indexes, ...table.foreignKeys, ...table.checks].map(({ name }) => key(table, name)),
+    ),
+  ]);
+  return (table, name) => {
+    let free = name;
+    for (let n = 2; name !== undefined && taken.has(key(table, free)); n++) free = `${name.slice(0, 58)}_${n}`;
+    return free;
+  };
+}
+
+function withFreeNames(table: TableShape, freeName: (name: string | undefined) => string | undefined): TableShape {
+  return {
+    ...table,
+    indexes: table.indexes.map((index) => ({ ...index, name: freeName(index.name) })),
+    foreignKeys: table.foreignKeys.map((key) => ({ ...key, name: freeName(key.name) })),
+    checks: table.checks.map((check) => ({ ...check, name: freeName(check.name) })),
+  };
+}
