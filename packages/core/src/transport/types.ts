@@ -106,7 +106,13 @@ export interface Transport extends Executor {
   readonly knex: Knex;
   /** Whether all work shares one connection, so that waiting for a second from inside a transaction cannot end. */
   readonly singleConnection: boolean;
+  /** How many statements have been sent, transaction control and set-up aside. */
+  readonly statementCount: number;
+  /** The database's own plan for a statement, as text. The statement is not run. */
+  explain(executor: Executor, statement: Statement, bindings: readonly Binding[]): Promise<string>;
   begin(options?: BeginOptions): Promise<DatabaseTransaction>;
+  /** Like `begin`, but gives nothing if that would mean waiting for other work to free a connection. */
+  tryBegin(): Promise<DatabaseTransaction | undefined>;
   /** Keeps one connection, outside any transaction, for the whole of `work`. For DDL and session settings. */
   withConnection<T>(work: (connection: Executor) => Promise<T>): Promise<T>;
   /** Closes the pool, unless the application lent it. */

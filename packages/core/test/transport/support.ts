@@ -1,0 +1,39 @@
+import { openTransport, type Statement, type Transport } from '../../src/transport';
+import type { TestDatabase } from '../support/databases';
+
+/** Gives statements in the database's own spelling from SQL written with `?`. */
+export function statementsFor(db: TestDatabase) {
+  return (sql: string, reusable = true): Statement => {
+    let position = 0;
+    return { sql: db.driver === 'pg' ? sql.replace(/\?/g, () => `$${++position}`) : sql, reusable };
+  };
+}
+
+/** Opens transports that are closed after each test. */
+export function transportsFor(db: TestDatabase) {
+  const opened: Transport[] = [];
+  afterEach(() => Promise.all(opened.splice(0).map((transport) => transport.close())));
+  return async (options: object = {}) => {
+    const transport = await openTransport({
+      ...('knex' in options || 'url' in options ? {} : db.connection),
+      ...options,
+    });
+    opened.push(transport);
+    return transport;
+  };
+}
+
+/** A query of the numbers from 0 up to 10 to this power, each with some text. */
+export function numbers(power: number) {
+  const digits = `(${Array.from({ length: 10 }, (_, n) => `select ${n} as d`).join(' union all ')})`;
+  const places = Array.from({ length: power }, (_, place) => place);
+  const sum = places.map((place) => `t${place}.d * ${10 ** place}`).join(' + ');
+  return `select ${sum} as n, '${'x'.repeat(100)}' as filler from ${places.map((place) => `${digits} t${place}`).join(' cross join ')}`;
+}
+
+export async function until(condition: () => unknown) {
+  for (let tries = 0; !(await condition()); tries++) {
+    if (tries === 2000) throw new Error(`Gave up waiting for ${condition}`);
+    await new Promise((resolve) => setTimeout(resolve, 10));
+  }
+}
