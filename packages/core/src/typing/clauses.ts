@@ -69,9 +69,9 @@ type ReadTables<Tokens, S extends Scope, Tables, Queries extends unknown[]> = To
 /** A `Block`, or `unknown` for a statement that these types do not follow. */
 export type ReadBlock<Tokens, S extends Scope> = Tokens extends [infer Head, infer Next, ...infer Rest]
   ? Keyword<Head> extends 'SELECT'
-    ? SelectList<Keyword<Next> extends 'DISTINCT' | 'ALL' ? Rest : [Next, ...Rest], S, [], ','>
-    : Keyword<Head> extends 'FROM' | 'UPDATE' | 'DELETE'
-      ? WithFrom<[], Keyword<Next> extends 'FROM' | 'VERSIONED' ? Rest : [Next, ...Rest], S>
+    ? SelectList<Keyword<Next> extends 'DISTINCT' ? Rest : [Next, ...Rest], S, [], ','>
+    : [Keyword<Head>, Has<Rest, 'SELECT'>] extends ['FROM' | 'UPDATE' | 'DELETE', false]
+      ? WithFrom<[], Keyword<Next> extends 'FROM' ? Rest : [Next, ...Rest], S>
       : unknown
   : unknown;
 

@@ -65,6 +65,13 @@ interface Constants {
   CURRENT_DATE: string;
   CURRENT_TIME: string;
   CURRENT_TIMESTAMP: Date;
+  LOCAL_DATE: string;
+  LOCAL_TIME: string;
+  LOCAL_DATETIME: Date;
+  "DATE '": string;
+  "TIME '": string;
+  "TIMESTAMP '": Date;
+  "DATETIME '": Date;
   'LOCAL DATE': string;
   'LOCAL TIME': string;
   'LOCAL DATETIME': Date;

@@ -7,7 +7,7 @@ import type { PathAfter } from './expressions';
 import type { EntityProblem, From } from './from';
 import type { Basic, Owners, Reached, Resolve } from './paths';
 import type { Deeper, Lookup, Problem, Scope, TooDeep } from './scope';
-import type { Comparison, Keyword, NotAName, Operator, ParameterToken, Token } from './tokens';
+import type { Comparison, Keyword, NotAName, Operator, ParameterToken, SplitAtCommas, Token } from './tokens';
 import type { EnumConstants, IsEntity, NamesIn } from './unit';
 
 /** A place where a parameter must have a certain type. */
@@ -31,18 +31,14 @@ type InBranches<All, S extends Scope, Found> = All extends [infer Branch, ...inf
 type InBranch<Tokens, S extends Scope> = Tokens extends [infer Group extends Token[], ...unknown[]]
   ? Findings<Group, Deeper<S>>
   : ReadBlock<Tokens, S> extends Block<infer Items, infer Inner extends Scope, infer Clause extends From>
-    ? Clause['problems'] | Walk<Items, Inner, 'SELECT', never> | Walk<Clause['rest'], Inner, ',', never>
+    ? | Clause['problems']
+      | BareItems<SplitAtCommas<Items>[number], Inner>
+      | Walk<Items, Inner, ',', never>
+      | Walk<Clause['rest'], Inner, ',', never>
     : never;
 
 type Walk<Tokens, S extends Scope, Previous, Found> = Tokens extends [infer Head, ...infer Rest]
-  ? Walk<
-      Rest,
-      S,
-      [Previous, Head] extends ['SELECT' | 'SELECT ,', unknown] | [`SELECT ${string}`, unknown]
-        ? `SELECT ${Keyword<Head>}`
-        : Keyword<Head>,
-      Found | At<Head, Rest, S, Previous>
-    >
+  ? Walk<Rest, S, Keyword<Head>, Found | At<Head, Rest, S, Previous>>
   : Found;
 
 type At<Head, Rest, S extends Scope, Previous> = Head extends Token[]
@@ -52,7 +48,7 @@ type At<Head, Rest, S extends Scope, Previous> = Head extends Token[]
       ? never
       : Walk<Head, Deeper<S>, '(', never>
   : Head extends ParameterToken
-    ? Previous extends Operator | `SELECT ${Operator}`
+    ? Previous extends Operator
       ? never
       : Previous extends 'LIMIT' | 'OFFSET'
         ? Use<Head, number>
@@ -62,7 +58,7 @@ type At<Head, Rest, S extends Scope, Previous> = Head extends Token[]
       : Head extends string
         ? Rest extends [infer Group extends Token[], ...infer After]
           ? AtCall<Uppercase<Head>, Group, After, S, Previous>
-          : AtPath<Resolve<Head, S>, Rest, S, Previous> | BareName<Head, Rest, S, Previous>
+          : AtPath<Resolve<Head, S>, Rest, S, Previous> | BareOperand<Head, Rest, S, Previous>
         : never;
 
 type AtCall<Name, Group, After, S extends Scope, Previous> =
@@ -73,7 +69,7 @@ type AtCall<Name, Group, After, S extends Scope, Previous> =
 
 type AtPath<Found, Rest, S extends Scope, Previous> =
   Found extends Reached<infer Field>
-    ? Previous extends Operator | `SELECT ${Operator}`
+    ? Previous extends Operator
       ? never
       : unknown extends Field
         ? never
@@ -85,18 +81,26 @@ type ValueWord =
   | 'true' | 'false' | 'null' | 'this' | 'current_date' | 'current_time' | 'current_timestamp' | 'current_instant'
   | 'local_date' | 'local_time' | 'local_datetime' | 'offset_datetime' | 'instant' | 'sysdate' | 'not' | 'id';
 
-/** Most words without a dot are keywords. One that is a whole select item, or starts a comparison, has to be a name. */
-type BareName<Name extends string, Rest, S extends Scope, Previous> = [Previous, Rest] extends
-  | ['SELECT' | 'SELECT ,', [] | [',', ...unknown[]]]
-  | ['WHERE' | 'AND' | 'OR' | 'SET', [Comparison | Test, ...unknown[]]]
-  ? Name extends `${string}.${string}` | Capitalize<Name> | EnumConstants<S['unit']> | NamesIn<S['unit'], 'entities'>
-    ? never
-    : true extends (Lowercase<Name> extends ValueWord ? true : false) | ('having' extends S['words'] ? true : false)
-      ? never
-      : [Lookup<S['variables'], Name> | Owners<S['variables'], Name>] extends [never]
-        ? Problem<`Unknown variable or attribute '${Name}'`>
-        : never
+// Most words without a dot are keywords. One that is a whole select item, or starts a comparison, has to be a name.
+type BareItems<Item, S extends Scope> = Item extends [string] | [string, 'AS' | 'as', string]
+  ? BareName<Item[0], S>
   : never;
+
+type BareOperand<Name extends string, Rest, S extends Scope, Previous> = Previous extends 'WHERE' | 'AND' | 'OR' | 'SET'
+  ? Rest extends [Comparison | Test, ...unknown[]]
+    ? BareName<Name, S>
+    : never
+  : never;
+
+/** HAVING may use the alias of a select item. */
+type BareName<Name extends string, S extends Scope> = Name extends
+  NotAName | `${string}.${string}` | Capitalize<Name> | EnumConstants<S['unit']> | NamesIn<S['unit'], 'entities'>
+  ? never
+  : Lowercase<Name> extends ValueWord
+    ? never
+    : [Lookup<S['variables'], Name> | Owners<S['variables'], Name> | Extract<'having', S['words']>] extends [never]
+      ? Problem<`Unknown variable or attribute '${Name}'`>
+      : never;
 
 type Test = 'IS' | 'is' | 'IN' | 'in' | 'LIKE' | 'like' | 'BETWEEN' | 'between';
 
@@ -169,7 +173,8 @@ type FieldAt<Tokens, S extends Scope> = [Alone<Tokens>] extends [NotAName]
     : undefined;
 
 /** The values that can be compared with a field. Null always can, and matches nothing. */
-type Accepted<Field, S extends Scope> = Widened<NonNullable<ValueOf<Field>>, S['unit']> | null;
+type Accepted<Field, S extends Scope> =
+  NonNullable<ValueOf<Field>> extends infer Value ? Widened<Value, S['unit']> | null : never;
 
 type Widened<T, Unit> = T extends Decimal
   ? Decimal | number | bigint | string

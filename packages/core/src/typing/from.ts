@@ -3,7 +3,7 @@ import type { NullOf } from './operands';
 import type { IsToOne, Owners, Reached, Resolve } from './paths';
 import type { TableOf } from './rows';
 import type { Declare, Deeper, Lookup, Problem, Scope, Variable, WithVariables } from './scope';
-import type { Keyword, LastSegment, NotAName, Token } from './tokens';
+import type { Digit, Keyword, LastSegment, NotAName, Token } from './tokens';
 import type { EntityNamed, NamesIn } from './unit';
 
 /** A FROM clause, read. `Rest` holds the tokens that remain to be checked: subqueries, conditions and later clauses. */
@@ -77,8 +77,7 @@ type Seek<
     ? Declaration<[Next, ...Tail], S, 'ROOT', Variables, Roots, Problems, [...Rest, ',']>
     : JoinAt<Keyword<Head>, Next, Tail> extends [infer Kind extends JoinKind, infer After]
       ? Declaration<After, S, Kind, Variables, Roots, Problems, [...Rest, ',']>
-      : `${Keyword<Head>} ${Keyword<Next>}` extends
-            `${'WHERE' | 'HAVING' | 'SET' | 'WINDOW'} ${string}` | `${string} BY`
+      : `${Keyword<Head>} ${Keyword<Next>}` extends `${'WHERE' | 'HAVING' | 'SET'} ${string}` | `${string} BY`
         ? From<Variables, Roots, Problems, [...Rest, ...Tokens]>
         : Seek<[Next, ...Tail], S, Variables, Roots, Problems, [...Rest, Head]>
   : From<Variables, Roots, Problems, Tokens extends [infer Last] ? [...Rest, Last] : Rest>;
@@ -93,11 +92,6 @@ type JoinAt<Head, Next, Tail extends unknown[]> = Head extends 'JOIN'
         : undefined
     : undefined;
 
-// prettier-ignore
-type AfterDeclaration =
-  | 'WHERE' | 'GROUP' | 'HAVING' | 'ORDER' | 'LIMIT' | 'OFFSET' | 'FETCH' | 'SET' | 'WINDOW' | 'ON' | 'WITH'
-  | 'JOIN' | 'INNER' | 'LEFT' | 'RIGHT' | 'FULL' | 'CROSS';
-
 /** A root without an alias is `this`. A join without one gets a name that no query can use. */
 type ReadAlias<Tokens, Kind, Default = Kind extends 'ROOT' ? 'this' : ' '> = Tokens extends [infer Head, ...infer Rest]
   ? Keyword<Head> extends 'AS'
@@ -108,19 +102,18 @@ type ReadAlias<Tokens, Kind, Default = Kind extends 'ROOT' ? 'this' : ' '> = Tok
       ? Head extends ','
         ? [Default, Tokens]
         : unknown
-      : Keyword<Head> extends AfterDeclaration
-        ? IsUsedAsAlias<Rest> extends true
-          ? [Head, Rest]
-          : [Default, Tokens]
+      : `${Keyword<Head>} ${Rest extends [infer Next, ...unknown[]] ? Keyword<Next> : ''}` extends AfterDeclaration
+        ? [Default, Tokens]
         : [Head, Rest]
   : [Default, []];
 
-/** In `FROM Order order WHERE`, what follows shows that the keyword starts no clause. */
-type IsUsedAsAlias<Rest> = Rest extends [infer Next, ...unknown[]]
-  ? Keyword<Next> extends ',' | 'WHERE' | 'ON' | 'INNER' | 'CROSS'
-    ? true
-    : false
-  : true;
+/** Most keywords can be aliases, as in `FROM Order order`: the next token tells. */
+type AfterDeclaration =
+  | `${'WHERE' | 'HAVING' | 'SET' | 'ON' | 'WITH' | 'JOIN'} ${string}`
+  | `${'GROUP' | 'ORDER'} BY`
+  | `${'INNER' | 'LEFT' | 'RIGHT' | 'FULL' | 'CROSS'} ${'JOIN' | 'OUTER'}`
+  | `${'LIMIT' | 'OFFSET'} ${Digit | ':' | '?' | '('}${string}`
+  | `FETCH ${'FIRST' | 'NEXT'}`;
 
 type ReadSource<Tokens, S extends Scope, Kind> = Tokens extends [infer Head, ...infer Rest]
   ? Head extends string

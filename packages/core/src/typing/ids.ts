@@ -4,11 +4,9 @@ import type { Decimal } from 'decimal.js';
 import type { Basic } from './paths';
 
 /** The id of an entity: the type of its field `id`, or `unknown` if it has none. */
-export type IdOf<T> = 'id' extends keyof T
-  ? NonNullable<T['id']> extends RefLike<unknown>
-    ? unknown
-    : NonNullable<T['id']>
-  : unknown;
+export type IdOf<T> = T extends { readonly id?: infer Id } ? PlainId<Id> : unknown;
+
+type PlainId<Id> = Id extends null | undefined ? never : Id extends RefLike<unknown> ? unknown : Id;
 
 /**
  * What `find` and `getReference` take as the id of a `T`: the type of its field `id`, or an object of the parts of a

@@ -87,19 +87,17 @@ type SameOrWider<A, B> = [A] extends [number] ? A | B : A;
 
 export type Either<A, B> = Common<A, B> | NullOf<A | B>;
 
-/** The type of a numeric literal, in upper case. */
-export type NumberLiteral<Text> = Text extends `0X${string}`
+type FourDigits = `${number}${number}${number}${number}`;
+
+/** The type of a numeric literal, in upper case. A very long integer may be a bigint. */
+export type NumberLiteral<Text> = Text extends `0X${string}` | `${string}E` | `${string}_${string}`
   ? unknown
   : Text extends `${string}BD`
     ? Decimal
     : Text extends `${string}BI`
       ? bigint
-      : Text extends `${string}E`
-        ? unknown
-        : Text extends `${string}${'.' | 'E' | 'F' | 'D'}${string}`
-          ? Fraction
-          : Text extends `${infer Value extends number}L` | `${infer Value extends number}`
-            ? number extends Value
-              ? unknown
-              : Whole
-            : unknown;
+      : Text extends `${string}${'.' | 'E' | 'F' | 'D'}${string}`
+        ? Fraction
+        : Text extends `${FourDigits}${FourDigits}${FourDigits}${FourDigits}${string}`
+          ? unknown
+          : Whole;

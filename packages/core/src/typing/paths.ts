@@ -27,7 +27,7 @@ interface Anchor {
 
 /** What a name means: `Reached`, or a `Problem`. */
 export type Resolve<Name extends string, S extends Scope> =
-  EnumConstant<Name, S['unit']> extends infer Constant extends Reached | Problem
+  EnumConstant<Name, S['unit'], S['words']> extends infer Constant extends Reached | Problem
     ? Constant
     : Name extends `${infer Head}.${infer Path}`
       ? [Lookup<S['variables'], Head>] extends [never]
@@ -40,13 +40,15 @@ export type Resolve<Name extends string, S extends Scope> =
 type VariableValue<S extends Scope, Name extends string> =
   Lookup<S['variables'], Name> extends { value: infer Value } ? Value : unknown;
 
-type EnumConstant<Name, Unit> = Name extends `${infer Head}.${infer Rest}`
+type EnumConstant<Name, Unit, Words> = Name extends `${infer Head}.${infer Rest}`
   ? Rest extends `${string}.${string}`
-    ? EnumConstant<Rest, Unit>
+    ? EnumConstant<Rest, Unit, Words>
     : Head extends NamesIn<Unit, 'enums'>
       ? Rest extends keyof EnumNamed<Unit, Head>
         ? Reached<EnumNamed<Unit, Head>[Exclude<keyof EnumNamed<Unit, Head>, number>]>
-        : Reached
+        : Lowercase<Head> extends Words
+          ? undefined
+          : Problem<`Unknown constant '${Rest}' of the enum ${Head}`>
       : undefined
   : undefined;
 

@@ -57,5 +57,5 @@ export type Deeper<S extends Scope> = Scope<
   S['grouped']
 >;
 
-/** The compiler allows 100 nested instantiations, and each level of a query takes a dozen or more. */
-export type TooDeep<S extends Scope> = S['depth'] extends [0, 0, 0, 0, 0, ...0[]] ? true : false;
+/** The compiler allows 100 nested instantiations, and each level of a query takes several. */
+export type TooDeep<S extends Scope> = S['depth'] extends [0, 0, 0, 0, 0, 0, 0, 0, ...0[]] ? true : false;

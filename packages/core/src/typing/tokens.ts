@@ -77,7 +77,7 @@ type Blank<Text, Done extends string = '', Steps extends 0[] = []> = Steps['leng
       : string
     : string;
 
-/** What stands in for the literal or comment at the start of the text, and the text after it. */
+/** What stands in for the literal or comment at the start of the text, and the text after it. `a--1` is neither. */
 type Skip<Text> = Text extends `'${string}'${infer After}`
   ? [After extends `'${string}` ? '' : " ' ", After]
   : Text extends `"${infer Content}"${infer After}`
@@ -86,12 +86,12 @@ type Skip<Text> = Text extends `'${string}'${infer After}`
       : [" ' ", After]
     : Text extends `/*${string}*/${infer After}`
       ? [' ', After]
-      : Text extends `--${infer Comment}` | `//${infer Comment}`
-        ? Before<Comment, '\n'> extends `${string}\r${infer After}`
+      : Text extends `--${' ' | '\t' | '\r' | '\n' | '-'}${string}` | `//${string}`
+        ? Before<Text, '\n'> extends `${string}\r${infer After}`
           ? After extends ''
-            ? [' ', NextLine<Comment>]
+            ? [' ', NextLine<Text>]
             : unknown
-          : [' ', NextLine<Comment>]
+          : [' ', NextLine<Text>]
         : unknown;
 
 type NextLine<Text> = Text extends `${string}\n${infer After}` ? After : '';
