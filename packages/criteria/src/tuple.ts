@@ -10,6 +10,9 @@ export interface TupleElement<T = unknown> {
   readonly '~type'?: T;
 }
 
+/** Two calls of `root.get(name)` give two objects for one column. */
+type Column = TupleElement & { isSameAs?(other: unknown): boolean };
+
 /** The columns that all tuples of one result share. It fixes the aliases, so later changes to a query do not show. */
 export class TupleLayout {
   readonly aliases: readonly (string | null)[];
@@ -43,7 +46,10 @@ export class TupleLayout {
 
   #find(column: number | string | TupleElement): number {
     if (typeof column === 'number') return column in this.elements ? column : -1;
-    if (typeof column !== 'string') return this.elements.indexOf(column);
+    if (typeof column !== 'string') {
+      const index = this.elements.indexOf(column);
+      return index >= 0 ? index : this.elements.findIndex((element: Column) => element.isSameAs?.(column));
+    }
     const exact = this.aliases.indexOf(column);
     // JPQL's result aliases ignore letter case.
     return exact >= 0 ? exact : this.aliases.findIndex((alias) => alias?.toLowerCase() === column.toLowerCase());
