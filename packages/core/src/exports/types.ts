@@ -9,3 +9,5 @@ export type {
   QueryParameters,
   QueryRow,
 } from '../typing';
+export { requestContext, type RequestContextMiddleware } from '../http';
+export { adaptClassTransformer, fromPlain, toPlain, type FromPlainOptions, type ToPlainOptions } from '../json';

@@ -44,11 +44,11 @@ type Declaration<
     infer After,
     infer Subquery extends unknown[]
   >
-    ? ReadAlias<After, Kind> extends [infer Alias extends string, infer Next]
+    ? ReadAlias<After, Unnamed<Kind, Roots>> extends [infer Alias extends string, infer Next]
       ? Seek<
           Next,
           S,
-          Declare<
+          AfterJoin<
             Kind extends 'RIGHT' | 'FULL' ? Optional<Variables> : Variables,
             Alias,
             Kind extends 'LEFT' | 'FULL' ? Value | null : Value,
@@ -60,6 +60,13 @@ type Declaration<
         >
       : unknown
     : unknown;
+
+/** The first root without an alias is `this`. Anything else without one declares no variable. */
+type Unnamed<Kind, Roots extends unknown[]> = Kind extends 'ROOT' ? ('this' extends Roots[number] ? '' : 'this') : '';
+
+type AfterJoin<Variables, Alias extends string, Value, Key> = Alias extends ''
+  ? Variables
+  : Declare<Variables, Alias, Value, Key>;
 
 type Optional<Variables> =
   Variables extends Variable<infer Alias, infer Value, infer Key> ? Variable<Alias, Value | null, Key> : never;
@@ -92,8 +99,7 @@ type JoinAt<Head, Next, Tail extends unknown[]> = Head extends 'JOIN'
         : undefined
     : undefined;
 
-/** A root without an alias is `this`. A join without one gets a name that no query can use. */
-type ReadAlias<Tokens, Kind, Default = Kind extends 'ROOT' ? 'this' : ' '> = Tokens extends [infer Head, ...infer Rest]
+type ReadAlias<Tokens, Default> = Tokens extends [infer Head, ...infer Rest]
   ? Keyword<Head> extends 'AS'
     ? Rest extends [infer Alias, ...infer After]
       ? [Alias, After]

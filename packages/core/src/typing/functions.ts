@@ -23,7 +23,7 @@ export type Call<
   : Read<Result<Name, Group, S, [Empty] extends [never] ? never : null>, After>;
 
 /** A window holds at least the current row, unless it has a frame. */
-type Framed<Name, Window, Empty> = Name extends keyof Counts
+type Framed<Name, Window, Empty> = Name extends keyof NeverNull
   ? never
   : [Window, Has<Window, 'ROWS' | 'RANGE' | 'GROUPS'>] extends [Token[], false]
     ? Extract<Empty, 'filtered'> extends never
@@ -31,9 +31,10 @@ type Framed<Name, Window, Empty> = Name extends keyof Counts
       : null
     : null;
 
-/** Functions that are never null. */
-interface Counts {
+interface NeverNull {
   COUNT: Whole;
+  NOW: Date;
+  PI: Fraction;
   SIZE: Whole;
   ROW_NUMBER: Whole;
   RANK: Whole;
@@ -46,6 +47,11 @@ interface Counts {
 /** Functions of a fixed type that are null if an argument is. */
 interface Fixed {
   CONCAT: string;
+  SUBSTR: string;
+  REPEAT: string;
+  LPAD: string;
+  RPAD: string;
+  STR: string;
   SUBSTRING: string;
   UPPER: string;
   LOWER: string;
@@ -60,6 +66,17 @@ interface Fixed {
   EXP: Fraction;
   LN: Fraction;
   POWER: Fraction;
+  LOG10: Fraction;
+  CHAR_LENGTH: Whole;
+  YEAR: Whole;
+  QUARTER: Whole;
+  MONTH: Whole;
+  WEEK: Whole;
+  DAY: Whole;
+  HOUR: Whole;
+  MINUTE: Whole;
+  SECOND: Fraction;
+  DATE: string;
 }
 
 interface CastTargets {
@@ -71,6 +88,15 @@ interface CastTargets {
   BIGDECIMAL: Decimal;
   BIGINTEGER: bigint;
   BOOLEAN: boolean;
+  INT: Whole;
+  DECIMAL: Decimal;
+  BIGINT: bigint;
+  DATE: string;
+  LOCALDATE: string;
+  TIME: string;
+  LOCALTIME: string;
+  TIMESTAMP: Date;
+  LOCALDATETIME: Date;
 }
 
 type ExtractFields = Record<'YEAR' | 'QUARTER' | 'MONTH' | 'WEEK' | 'DAY' | 'HOUR' | 'MINUTE', Whole> & {
@@ -82,8 +108,8 @@ type ExtractFields = Record<'YEAR' | 'QUARTER' | 'MONTH' | 'WEEK' | 'DAY' | 'HOU
 type Entry<Table, Name> = Name extends keyof Table ? Table[Name] : unknown;
 
 /** `Empty` is null if an aggregate may see no rows. */
-type Result<Name, Group, S extends Scope, Empty> = Name extends keyof Counts
-  ? Counts[Name]
+type Result<Name, Group, S extends Scope, Empty> = Name extends keyof NeverNull
+  ? NeverNull[Name]
   : Name extends 'KEY' | 'VALUE' | 'ENTRY'
     ? MapPart<Name, Group, S>
     : Name extends 'TRIM'
@@ -132,7 +158,9 @@ interface Derived<First, Others extends unknown[], Empty> {
   ROUND: SameNumber<First> | NullOf<Others[number]>;
   MOD: Arithmetic<First, Others[0]>;
   COALESCE: Coalesce<First, Others>;
-  NULLIF: First | null;
+  IFNULL: Coalesce<First, Others>;
+  CEIL: SameNumber<First>;
+  NULLIF: Common<First, Others[0]> | null;
   LAG: Others extends [unknown, infer Default] ? Either<First, Default> : First | null;
   LEAD: Others extends [unknown, infer Default] ? Either<First, Default> : First | null;
   FIRST_VALUE: First;

@@ -124,9 +124,7 @@ type Missing<Field, Name, Joins> = Joins extends false
       : NullOf<ValueOf<Field>>;
 
 type Member<Owner, Name extends string, Walked extends string> = [Owner] extends [Plural]
-  ? Name extends 'size'
-    ? Reached
-    : Problem<`'${Walked}' is a collection: join it to reach '${Name}'`>
+  ? Problem<`'${Walked}' is a collection: join it to reach '${Name}'`>
   : [Owner] extends [Basic]
     ? Problem<`Unknown attribute '${Name}': '${Walked}' is a basic value`>
     : Name extends keyof Owner
@@ -135,7 +133,7 @@ type Member<Owner, Name extends string, Walked extends string> = [Owner] extends
         : [Owner[Name]] extends [Method]
           ? Problem<`'${Walked}.${Name}' is a method, not an attribute`>
           : Reached<Owner[Name]>
-      : true extends IsHidden<Owner, Name> | (Name extends 'id' ? true : false)
+      : IsHidden<Owner, Name> extends true
         ? Reached
         : Problem<`Unknown attribute '${Name}' in '${Walked}.${Name}'`>;
 

@@ -33,9 +33,12 @@ export interface Problem<Message = string> {
 
 export type Lookup<Variables, Name extends string> = Extract<Variables, { alias: Lowercase<Name> }>;
 
-/** Adds a variable, which hides any other of its name. */
+/** Adds a variable. One that it hides gets a name that no query can spell, since its attributes stay within reach. */
 export type Declare<Variables, Name extends string, Value, Key = unknown> =
-  Exclude<Variables, { alias: Lowercase<Name> }> | Variable<Lowercase<Name>, Value, Key>;
+  Hide<Variables, Lowercase<Name>> | Variable<Lowercase<Name>, Value, Key>;
+
+type Hide<Variables, Alias extends string> =
+  Variables extends Variable<Alias, infer Value, infer Key> ? Variable<`outer ${Alias}`, Value, Key> : Variables;
 
 export type WithVariables<S extends Scope, Variables, Grouped = false> = Scope<
   S['unit'],

@@ -1,0 +1,1 @@
+export { requestContext, type RequestContextMiddleware } from './request-context';
