@@ -92,7 +92,7 @@ export class Connection {
     if (error instanceof PersistenceException) return error;
     const { driver, observer, client } = this.context;
     const diagnosis: Diagnosis =
-      error instanceof LinkFault ? { fault: error.fault, text: error.message } : driver.diagnose(error);
+      error instanceof LinkFault ? { fault: error.fault, text: error.message } : driver.diagnose(error, sql);
     if (diagnosis.isFatal) this.discard();
     const failure = statementFailure(diagnosis, { sql, bindings, error, revealsValues: observer.revealsValues });
     client.emit('query-error', failure, { __knexUid: this.raw.__knexUid, method: 'raw', sql, bindings });

@@ -37,7 +37,7 @@ export class StreamingCursor implements Cursor {
     private readonly host: CursorHost,
     private readonly statement: Statement,
     private readonly bindings: readonly Binding[],
-    private readonly options: StatementOptions | undefined,
+    private options: StatementOptions | undefined,
   ) {}
 
   /** Sends the statement and takes its first rows. The caller has the use of the connection. */
@@ -47,7 +47,7 @@ export class StreamingCursor implements Cursor {
       this.#source = connection.link.stream(this.statement, this.bindings);
       const watch = connection.start(this.statement.sql, this.bindings);
       try {
-        this.#first = await this.#fetch();
+        this.#first = await this.#fetchFirst();
       } catch (failure) {
         if (watch) connection.context.observer.finish(watch, 0, failure as Error);
         throw failure;
@@ -75,7 +75,7 @@ export class StreamingCursor implements Cursor {
   spill(): Promise<void> {
     return this.#turns.run(async () => {
       try {
-        while (this.#source && !this.#isClosing) await (this.#spool ??= createSpool()).push(await this.#fetch());
+        await this.#spoolRest();
       } catch (failure) {
         this.#failure ??= failure as Error;
       }
@@ -104,12 +104,31 @@ export class StreamingCursor implements Cursor {
     await (this.host.isOccupied ? this.#turns.run(() => this.#detach()) : this.#detach(false));
   }
 
-  async #fetch(): Promise<Row[]> {
+  async #fetchFirst(): Promise<Row[]> {
+    const { connection, isOccupied } = this.host;
+    const lockTimeoutMs = this.options?.lockTimeoutMs;
+    if (!isOccupied || lockTimeoutMs === undefined) return this.#fetch(true);
+    // The lock timeout is a setting that has to be put back, for which the connection must be free.
+    this.options = { timeoutMs: this.options?.timeoutMs };
+    const fetchAll = async (): Promise<Row[]> => {
+      const first = await this.#fetch(true);
+      await this.#spoolRest();
+      return first;
+    };
+    return connection.attempt(this.statement.sql, (link) => link.limit({ lockTimeoutMs }, fetchAll));
+  }
+
+  async #spoolRest(): Promise<void> {
+    while (this.#source && !this.#isClosing) await (this.#spool ??= createSpool()).push(await this.#fetch());
+  }
+
+  async #fetch(isFirst = false): Promise<Row[]> {
     const source = this.#source;
     if (source === undefined) throw this.#failure;
     const { connection } = this.host;
     let rows: Row[];
     try {
+      if (isFirst) await source.start?.();
       rows = await (hasLimits(this.options) ? connection.link.limit(this.options, () => source.next()) : source.next());
     } catch (error) {
       this.#failure = connection.fail(error, this.statement.sql, this.bindings);

@@ -3,11 +3,8 @@ import { knexSourceOf } from './knex-source';
 import { checkOptions, invalidOption, type TransportOptions } from './options';
 import { Pool } from './pool';
 import { PooledTransport } from './pooled-transport';
-import { Replicas } from './replicas';
+import { replicaPoolSettings, Replicas } from './replicas';
 import type { Transport } from './types';
-
-/** A replica that does not answer must not hold up work that the primary could do. */
-const REPLICA_ACQUIRE_TIMEOUT_MS = 2000;
 
 /** Connects to the primary, so that a wrong address fails at start-up. Replicas connect when they are first used. */
 export async function openTransport(options: TransportOptions): Promise<Transport> {
@@ -23,7 +20,7 @@ export async function openTransport(options: TransportOptions): Promise<Transpor
     pools.push(primary);
     for (const given of options.replicas ?? []) {
       const own = typeof given === 'object' ? given.pool : undefined;
-      const settings = { ...options.pool, acquireTimeoutMillis: REPLICA_ACQUIRE_TIMEOUT_MS, ...own };
+      const settings = { ...options.pool, ...replicaPoolSettings, ...own };
       pools.push(new Pool(knexSourceOf(given, settings), observer, options.preparedStatements));
     }
     if (pools.some(({ driver }) => driver !== primary.driver)) {

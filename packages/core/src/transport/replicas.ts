@@ -6,6 +6,10 @@ import type { BeginOptions } from './types';
 
 /** How long a replica that failed is left alone. */
 const REST_MS = 5000;
+/** A replica that does not answer must not hold up work that the primary could do. */
+const PATIENCE_MS = 2000;
+
+export const replicaPoolSettings = { acquireTimeoutMillis: PATIENCE_MS, createTimeoutMillis: REST_MS };
 
 /** Spreads read-only transactions over the replicas that answer. */
 export class Replicas {
@@ -23,7 +27,7 @@ export class Replicas {
       const pool = this.pools[(start + i) % this.pools.length];
       if (performance.now() < (this.#restingUntil.get(pool) ?? 0)) continue;
       try {
-        const transaction = await Transaction.begin(pool, options);
+        const transaction = await Transaction.begin(pool, options, PATIENCE_MS);
         this.#restingUntil.delete(pool);
         return transaction;
       } catch (failure) {

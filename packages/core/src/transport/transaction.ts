@@ -1,3 +1,4 @@
+import { clearTimeout, setTimeout } from 'node:timers';
 import { IllegalStateException, PersistenceException, RollbackException } from '../errors';
 import type { Connection } from './connection';
 import type { Holder, Pool } from './pool';
@@ -16,11 +17,18 @@ export class Transaction extends Session implements DatabaseTransaction, Holder 
   #isRollingBack = false;
   #ending: Promise<void> | undefined;
 
-  static async begin(pool: Pool, options: BeginOptions): Promise<Transaction> {
+  /** With `patienceMs`, a server that does not answer BEGIN in that time counts as lost. */
+  static async begin(pool: Pool, options: BeginOptions, patienceMs?: number): Promise<Transaction> {
     // Idle connections die unnoticed, often all at once. Nothing has happened yet, so trying the next is safe.
     for (let attempt = 0; ; attempt++) {
       const connection = await pool.acquire();
       connection.raw.__knexTxId = `dormouse${++transactionCount}`;
+      let hasGivenUp = false;
+      const giveUp = (): void => {
+        hasGivenUp = true;
+        connection.discard();
+      };
+      const timer = patienceMs === undefined ? undefined : setTimeout(giveUp, patienceMs);
       try {
         await connection.attempt('begin', async (link) => {
           await link.configure?.();
@@ -31,7 +39,9 @@ export class Transaction extends Session implements DatabaseTransaction, Holder 
         await connection.reset();
         connection.raw.__knexTxId = undefined;
         pool.release(connection);
-        if (!connection.isBroken || attempt >= Math.min(pool.size, 100)) throw failure;
+        if (!connection.isBroken || hasGivenUp || attempt >= Math.min(pool.size, 100)) throw failure;
+      } finally {
+        clearTimeout(timer);
       }
     }
   }

@@ -52,6 +52,16 @@ describeOnEveryDatabase('cursors', (db) => {
     expect(await db.sql('select id from item')).toHaveLength(2000);
   });
 
+  test('work under time limits', async () => {
+    const transport = await open(one);
+    const statement = sql(numbers(4));
+    expect(await sumOf(await transport.openCursor(statement, [], { timeoutMs: 30_000 }))).toBe(sumBelow(10_000));
+    const transaction = await transport.begin();
+    const cursor = await transaction.openCursor(statement, [], { timeoutMs: 30_000, lockTimeoutMs: 1000 });
+    expect(await sumOf(cursor)).toBe(sumBelow(10_000));
+    await transaction.commit();
+  });
+
   test('can be nested', async () => {
     const transport = await open(one);
     for (const executor of [async () => transport, () => transport.begin()]) {

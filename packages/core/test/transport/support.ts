@@ -37,3 +37,20 @@ export async function until(condition: () => unknown) {
     await new Promise((resolve) => setTimeout(resolve, 10));
   }
 }
+
+/** The codes of an error and of its causes. */
+export function codesOf(error: any): string[] {
+  return error ? [error.code, ...codesOf(error.cause)] : [];
+}
+
+/** The first in the chain of causes that is of this class. */
+export function causeOf(error: any, Class: abstract new (...args: any[]) => Error): any {
+  return error === undefined || error instanceof Class ? error : causeOf(error.cause, Class);
+}
+
+/** A function that resolves for all its callers once it has had this many. */
+export function meetingOf(count: number) {
+  let open: () => void;
+  const opened = new Promise<void>((resolve) => (open = resolve));
+  return () => (--count <= 0 && open(), opened);
+}

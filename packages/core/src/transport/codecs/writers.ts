@@ -69,7 +69,7 @@ export const sqliteWriters: Writers = {
   exact: {
     boolean: () => asBit,
     bigint: () => as64Bits,
-    decimal: () => (stored) => (stored as Decimal).toNumber(),
+    decimal: () => (stored) => Number(asDecimalText(stored)),
     double: () => (stored) => {
       if (!Number.isNaN(stored)) return stored as number;
       throw new ValueError('is NaN, which SQLite would store as null');
@@ -88,7 +88,7 @@ function fitSqliteDecimal(decimal: Decimal, { precision, scale }: StorageType): 
   if (precision !== undefined && !rounded.isZero() && rounded.e >= precision - (scale ?? 0)) {
     throw new ValueError(`is too large for decimal(${precision}, ${scale ?? 0})`, "Raise the column's precision.");
   }
-  if (rounded.sd() <= SQLITE_DIGITS && Math.abs(rounded.e) < 300) return rounded.toNumber();
+  if (rounded.sd() <= SQLITE_DIGITS && Math.abs(rounded.e) < 300) return Number(rounded.toFixed());
   throw new ValueError(
     `has more than the ${SQLITE_DIGITS} digits that SQLite keeps of a decimal`,
     'Round it, or store it as a string through a converter.',

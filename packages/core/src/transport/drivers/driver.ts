@@ -27,6 +27,8 @@ export type Want = keyof Results;
 
 /** A result that the database is still producing. */
 export interface RowSource {
+  /** Comes first, outside any time limit. */
+  start?(): Promise<unknown>;
   /** The next `BATCH_SIZE` rows. Fewer mean that the result has ended. */
   next(): Row[] | Promise<Row[]>;
   /** Leaves the connection ready for another statement. */
@@ -111,7 +113,7 @@ export interface Driver {
   readonly implicitCommit?: RegExp;
   databaseOf(version: string): DatabaseName;
   link(raw: object, context: LinkContext): Link;
-  diagnose(error: unknown): Diagnosis;
+  diagnose(error: unknown, sql: string): Diagnosis;
   /** The number of rows in the response that knex's own `query` gives. */
   knexRowCount(query: { response?: unknown; context?: unknown }): number;
   readonly explainPrefix: string;

@@ -42,7 +42,7 @@ const NAMES_ONLY = new Set([1005, 1020, 1048, 1093, 1264, 1265, 1267, 1364, 1406
 /** What SIGNAL raises can say anything. */
 const SIGNALLED = 1644;
 
-export function diagnose(error: unknown): Diagnosis {
+export function diagnose(error: unknown, sql: string): Diagnosis {
   const { errno = 0, code, sqlState = '', sqlMessage, message, fatal } = error as MysqlError;
   if (!sqlMessage) return { fault: fatal ? 'connection-lost' : 'other', code, text: message, isFatal: fatal };
   const fault =
@@ -52,7 +52,9 @@ export function diagnose(error: unknown): Diagnosis {
     const constraint = /for key '(?:[^'.]*\.)?([^']*)'$/.exec(sqlMessage)?.[1];
     return { fault, code: String(errno), constraint, text: `Duplicate entry for key '${constraint}'` };
   }
-  const namesOnly = NAMES_ONLY.has(errno) || /^(21|28|3D|42)/.test(sqlState);
+  // A syntax error quotes the statement, into which knex may have written the values.
+  const near = /near '(.*?)(?:\.\.\.)?' at line/s.exec(sqlMessage)?.[1] ?? '';
+  const namesOnly = NAMES_ONLY.has(errno) || (/^(21|28|3D|42)/.test(sqlState) && sql.includes(near));
   const text = errno === SIGNALLED ? undefined : namesOnly ? sqlMessage : withoutQuotations(sqlMessage);
   const find = (pattern: RegExp): string | undefined => (text === undefined ? undefined : pattern.exec(text)?.[1]);
   return {

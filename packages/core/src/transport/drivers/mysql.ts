@@ -25,12 +25,12 @@ type Request = { readonly sql: string };
 interface MysqlConnection extends EventEmitter {
   readonly config: { readonly typeCast?: unknown };
   readonly threadId: number;
+  readonly stream: { destroy(): void };
   query(request: Request, callback: Callback): EventEmitter;
   execute(request: Request, values: readonly Binding[], callback?: Callback): EventEmitter;
   unprepare(request: Request): void;
   pause(): void;
   resume(): void;
-  destroy(): void;
 }
 
 /** The server allows 16,382 for all its clients together. */
@@ -151,7 +151,8 @@ class MysqlLink implements Link {
   }
 
   destroy(): void {
-    this.raw.destroy();
+    // The driver's own destroy() would leave a statement under way waiting for ever.
+    this.raw.stream.destroy();
   }
 
   /** Overrides every setting of the application's connection that changes how rows look. */

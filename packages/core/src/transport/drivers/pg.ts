@@ -94,9 +94,9 @@ class PgLink implements Link {
     const ownsTransaction = !this.inTransaction;
     let isDeclared = false;
     return {
+      start: async () => ownsTransaction && this.control('begin'),
       next: async () => {
         if (!isDeclared) {
-          if (!this.inTransaction) await this.control('begin');
           await this.#request(`declare ${name} no scroll cursor for ${sql}`, bindings);
           isDeclared = true;
         }
