@@ -1,0 +1,1 @@
+export { StatelessWriter } from './stateless-writer';

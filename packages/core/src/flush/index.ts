@@ -1,0 +1,13 @@
+export { AssociationWriter } from './association-writer';
+export type { Cell } from './cells';
+export { ChangeSet, lacksId } from './change-set';
+export { ColumnCodecs } from './column-codecs';
+export { idChanged, idMissing, placed, staleEntity, transientReference } from './errors';
+export { givenValue, keyOfHeld, requireTarget, type BasicField, type ToOneField } from './fields';
+export { IdGenerators, randomId } from './ids';
+export { Journal, type Mark } from './journal';
+export { uniqueKeysOf } from './key-rules';
+export { differs, Layouts, linkUnchanged, type Layout, type Watch } from './layout';
+export { EMPTY, type CollectionChange, type PluralField } from './plural-field';
+export { Forms } from './row-change';
+export type { Referral } from './value-layout';

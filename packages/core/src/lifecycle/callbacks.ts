@@ -1,0 +1,73 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { Entry } from '../context';
+import type { LifecycleEvent } from '../metamodel/model';
+
+interface Call {
+  /** Undefined once it has ended, as what it left running is no longer waited for. */
+  by: Callbacks | undefined;
+}
+
+const current = new AsyncLocalStorage<Call>();
+
+function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
+}
+
+/** Calls in order, and waits only for those that give a promise. */
+function callEach(callbacks: readonly ((entity: object) => unknown)[], instance: object, from = 0): unknown {
+  for (let i = from; i < callbacks.length; i++) {
+    const result = callbacks[i](instance);
+    if (isThenable(result)) return result.then(() => callEach(callbacks, instance, i + 1));
+  }
+  return undefined;
+}
+
+/** Runs the application's code for one manager or agent, and keeps track of what it has not finished. */
+export class Callbacks {
+  /** Rises with each call, so that a flush can tell that anything may have changed. */
+  count = 0;
+  #unfinished: Promise<void>[] = [];
+
+  /** Whether the caller is one of the callbacks. A flush waits for them, so they must not wait for a flush. */
+  get inside(): boolean {
+    return this.count > 0 && current.getStore()?.by === this;
+  }
+
+  get busy(): boolean {
+    return this.#unfinished.length > 0;
+  }
+
+  fire(event: LifecycleEvent, { entity, instance }: Pick<Entry, 'entity' | 'instance'>): void {
+    const callbacks = entity.callbacks[event];
+    if (callbacks.length > 0) this.run(() => callEach(callbacks, instance));
+  }
+
+  run(work: () => unknown): void {
+    this.count++;
+    const call: Call = { by: this };
+    const end = (): void => void (call.by = undefined);
+    let result: unknown;
+    try {
+      result = current.run(call, work);
+    } finally {
+      if (!isThenable(result)) end();
+    }
+    if (!isThenable(result)) return;
+    const finished = Promise.resolve(result).then(() => undefined);
+    // The failure is reported by `finish`; until then it must not count as unhandled.
+    finished.then(end, end);
+    this.#unfinished.push(finished);
+  }
+
+  /** Waits for all that are asynchronous, and throws the first failure. */
+  async finish(): Promise<void> {
+    while (this.busy) {
+      const outcomes = await Promise.allSettled(this.#unfinished.splice(0));
+      for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+    }
+  }
+
+  abandon(): void {
+    this.#unfinished = [];
+  }
+}

@@ -1,0 +1,6 @@
+export type { Mark } from '../flush';
+export { Callbacks } from './callbacks';
+export { abstractEntity } from './errors';
+export { UnitOfWork } from './unit-of-work';
+export { generatedIdOf, groupBy, Writer, type WriterOptions } from './writer';
+export { knownRow } from './locks';
