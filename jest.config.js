@@ -21,6 +21,7 @@ const project = (displayName, transform, testMatch, testPathIgnorePatterns = [])
 // The name of a test file picks its decorator mode: x.test.ts standard, x.legacy.test.ts legacy, x.both.test.ts both.
 module.exports = {
   testTimeout: 60_000,
+  reporters: ['default', '<rootDir>/packages/core/test/support/coverage-reporter.js'],
   workerIdleMemoryLimit: '1500MB',
   projects: [
     project('standard', { decoratorVersion: '2023-11' }, ['**/*.test.ts'], ['\\.legacy\\.test\\.ts$']),

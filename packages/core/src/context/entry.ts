@@ -18,10 +18,13 @@ interface Extras {
   links?: Map<ToOneAttribute, object | null>;
   collections?: Map<PluralAttribute, StoredCollection>;
   readOnly?: boolean;
+  incomplete?: boolean;
   streamed?: boolean;
 }
 
-const readOnlyExtras: Extras = Object.freeze({ readOnly: true });
+// Whole results have one of these flags and nothing else, so they share the object.
+const onlyReadOnly: Extras = Object.freeze({ readOnly: true });
+const onlyIncomplete: Extras = Object.freeze({ incomplete: true });
 
 /** What the persistence context knows of one entity. */
 export class Entry {
@@ -43,14 +46,24 @@ export class Entry {
     return this.snapshot.slice(0, this.entity.id.columns.length);
   }
 
-  /** It has no snapshot, and changes to it are never written. */
+  /** A flush must not compare it with its snapshot: it has none, or it is `incomplete`. */
   get readOnly(): boolean {
-    return this.#extras?.readOnly === true;
+    return this.#extras !== undefined && (this.#extras.readOnly === true || this.#extras.incomplete === true);
   }
 
   set readOnly(readOnly: boolean) {
-    if (readOnly && !this.#extras) this.#extras = readOnlyExtras;
-    else this.#own().readOnly = readOnly;
+    if (readOnly && !this.#extras) this.#extras = onlyReadOnly;
+    else if (this.#extras) this.#own().readOnly = readOnly;
+  }
+
+  /** Its eager associations are still on their way, so their empty fields mean nothing. */
+  get incomplete(): boolean {
+    return this.#extras?.incomplete === true;
+  }
+
+  set incomplete(incomplete: boolean) {
+    if (!this.#extras || this.#extras === onlyIncomplete) this.#extras = incomplete ? onlyIncomplete : undefined;
+    else this.#own().incomplete = incomplete;
   }
 
   /** Only a stream has given it out, so it is detached when the stream moves on. */
@@ -64,8 +77,7 @@ export class Entry {
 
   /**
    * What a to-one held when it was read or written (a `Ref`, an entity or null), where the snapshot cannot tell: its
-   * key is in another table or is not the target's id, or a filter hid its target. Otherwise undefined, as it is
-   * for an inverse side without orphan removal.
+   * key is in another table or is not the target's id, or a filter hid its target. Otherwise undefined.
    */
   storedLink(attribute: ToOneAttribute): object | null | undefined {
     return this.#extras?.links?.get(attribute);
@@ -87,7 +99,8 @@ export class Entry {
   }
 
   #own(): Extras {
-    if (!this.#extras || this.#extras === readOnlyExtras) this.#extras = { ...this.#extras };
+    if (!this.#extras || this.#extras === onlyReadOnly || this.#extras === onlyIncomplete)
+      this.#extras = { ...this.#extras };
     return this.#extras;
   }
 }

@@ -16,7 +16,7 @@ export class PersistenceContext {
   /** Why it was last cleared. Continues "because". */
   endReason = '';
 
-  constructor(private readonly model: Model) {}
+  constructor(readonly model: Model) {}
 
   /** The entries of one hierarchy, by `keyOf` their id. */
   hierarchy(entity: EntityModel): Map<unknown, Entry> {

@@ -15,6 +15,8 @@ export interface Spelling {
   /** Whether one placeholder can stand in several places of a statement. */
   readonly reusesPlaceholders: boolean;
   readonly maxBindings: number;
+  /** A pattern for the strings, quoted names and comments of SQL text, in which nothing is a parameter. */
+  readonly opaque: string;
 }
 
 function spelling(mark: string, rest: Omit<Spelling, 'quote' | 'table'>): Spelling {
@@ -22,12 +24,35 @@ function spelling(mark: string, rest: Omit<Spelling, 'quote' | 'table'>): Spelli
   return { ...rest, quote, table: ({ name, schema }) => (schema ? `${quote(schema)}.${quote(name)}` : quote(name)) };
 }
 
-const mysql = spelling('`', { placeholder: () => '?', reusesPlaceholders: false, maxBindings: 65535 });
+const anyOf = (...patterns: RegExp[]): string => patterns.map(({ source }) => source).join('|');
+const standardOpaque = [/'[^']*'/, /"[^"]*"/, /`[^`]*`/, /--.*/, /\/\*[^]*?\*\//];
+
+const mysql = spelling('`', {
+  placeholder: () => '?',
+  reusesPlaceholders: false,
+  maxBindings: 65535,
+  opaque: anyOf(/'(?:\\[^]|[^'\\])*'/, /"(?:\\[^]|[^"\\])*"/, /`[^`]*`/, /(?:--\s|#).*/, /\/\*[^]*?\*\//),
+});
+// In double quotes, the sqlite3 driver would read an unknown column as a string.
+const sqlite = spelling('`', {
+  placeholder: () => '?',
+  reusesPlaceholders: false,
+  maxBindings: 32766,
+  opaque: anyOf(...standardOpaque, /\[[^\]]*\]/),
+});
 
 export const spellings: Readonly<Record<DatabaseName, Spelling>> = {
-  postgresql: spelling('"', { placeholder: (n) => `$${n}`, reusesPlaceholders: true, maxBindings: 65535 }),
+  postgresql: spelling('"', {
+    placeholder: (n) => `$${n}`,
+    reusesPlaceholders: true,
+    maxBindings: 65535,
+    opaque: anyOf(/\b[eE]'(?:\\[^]|[^'\\])*'/, /(?<tag>\$(?:[A-Za-z_]\w*)?\$)[^]*?\k<tag>/, ...standardOpaque),
+  }),
   mysql,
   mariadb: mysql,
-  // In double quotes, the sqlite3 driver would read an unknown column as a string.
-  sqlite: spelling('`', { placeholder: () => '?', reusesPlaceholders: false, maxBindings: 32766 }),
+  sqlite: {
+    ...sqlite,
+    // SQLite's schemas are attached files, so a schema becomes part of the table's name.
+    table: ({ name, schema }) => sqlite.quote(schema && schema !== 'main' ? `${schema}.${name}` : name),
+  },
 };

@@ -17,3 +17,12 @@ export {
   TransactionRequiredException,
 } from '../errors';
 export { Collection, CollectionMap, Ref, ref } from '../lazy';
+export * from '../manager';
+export {
+  EntityGraph,
+  FlushModeType,
+  TypedQuery,
+  type GraphOrPaths,
+  type KeyedPage,
+  type KeyedResultList,
+} from '../query';

@@ -1,4 +1,4 @@
-import { PluralHolder, Ref } from '../lazy';
+import { PluralHolder, provideJsonWriter, Ref } from '../lazy';
 import { declaredFieldsOf, onManagedClass } from '../mapping';
 import { isDecimal } from '../values';
 import { classOf } from './objects';
@@ -34,6 +34,8 @@ export function toPlain(value: unknown, options: ToPlainOptions | number = {}): 
 function toJSON(this: object): unknown {
   return new PlainWriter({}, toJSON).write(this);
 }
+
+provideJsonWriter((holder) => toJSON.call(holder));
 
 onManagedClass(({ prototype }) => {
   if ('toJSON' in prototype) return;

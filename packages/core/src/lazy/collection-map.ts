@@ -1,6 +1,6 @@
+import { writeJson } from './json';
 import { linkOpposite, unlinkOpposite } from './opposite';
 import { PluralHolder, sameElement } from './plural';
-import type { Inspect } from './ref';
 import type { PluralSource } from './source';
 
 /**
@@ -92,12 +92,17 @@ export class CollectionMap<K, V> extends PluralHolder implements Iterable<[K, V]
 
   /** An object of the entries if it is loaded, otherwise nothing. */
   toJSON(): unknown {
-    return this.isLoaded() ? Object.fromEntries(this.entries) : undefined;
+    return writeJson(this);
   }
 
   /** @internal Unloaded, it gives what was put. */
   get entries(): Map<K, V> {
     return (this.#entries ??= new Map());
+  }
+
+  /** @internal What was removed while it was not loaded. These leave before the entries that were put join. */
+  get removedKeys(): readonly K[] {
+    return this.#removedKeys ?? [];
   }
 
   /** @internal */
@@ -111,9 +116,9 @@ export class CollectionMap<K, V> extends PluralHolder implements Iterable<[K, V]
   }
 
   /** @internal */
-  unload(source: PluralSource<PluralHolder>): void {
+  unload(source: PluralSource<PluralHolder>, entry?: object): void {
     this.#reset();
-    this.bind(source);
+    this.bind(source, entry);
   }
 
   /** @internal */
@@ -139,8 +144,8 @@ export class CollectionMap<K, V> extends PluralHolder implements Iterable<[K, V]
   }
 
   /** @internal */
-  [Symbol.for('nodejs.util.inspect.custom')](depth: number, options: object, inspect: Inspect): string {
-    return `Collection${this.isLoaded() ? inspect(this.entries, { ...options, depth }) : 'Map (not loaded)'}`;
+  [Symbol.for('nodejs.util.inspect.custom')](): unknown {
+    return this.isLoaded() ? this.entries : 'CollectionMap (not loaded)';
   }
 
   #reset(): void {

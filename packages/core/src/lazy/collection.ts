@@ -1,7 +1,7 @@
 import type { DeclaredCollection } from './declarations';
+import { writeJson } from './json';
 import { linkOpposite, refersTo, unlinkOpposite } from './opposite';
 import { PluralHolder, sameElement } from './plural';
-import type { Inspect } from './ref';
 import type { PluralSource } from './source';
 
 const none: never[] = Object.freeze([]) as never;
@@ -110,8 +110,8 @@ export class Collection<T> extends PluralHolder implements Iterable<T>, AsyncIte
   }
 
   /** The elements if it is loaded, otherwise nothing. */
-  toJSON(): readonly T[] | undefined {
-    return this.isLoaded() ? this.get() : undefined;
+  toJSON(): unknown {
+    return writeJson(this);
   }
 
   /** @internal Like `get()`, but for a look that keeps no hold of the array. Unloaded, it gives what was added. */
@@ -135,9 +135,9 @@ export class Collection<T> extends PluralHolder implements Iterable<T>, AsyncIte
   }
 
   /** @internal */
-  unload(source: PluralSource<PluralHolder>): void {
+  unload(source: PluralSource<PluralHolder>, entry?: object): void {
     this.#reset(none);
-    this.bind(source);
+    this.bind(source, entry);
   }
 
   /** @internal */
@@ -160,8 +160,8 @@ export class Collection<T> extends PluralHolder implements Iterable<T>, AsyncIte
   }
 
   /** @internal */
-  [Symbol.for('nodejs.util.inspect.custom')](depth: number, options: object, inspect: Inspect): string {
-    return `Collection ${this.isLoaded() ? inspect(this.#elements, { ...options, depth }) : '(not loaded)'}`;
+  [Symbol.for('nodejs.util.inspect.custom')](): unknown {
+    return this.isLoaded() ? this.#elements : 'Collection (not loaded)';
   }
 
   #reset(elements: T[]): void {

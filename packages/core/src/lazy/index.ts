@@ -1,6 +1,7 @@
 export { Collection } from './collection';
 export { CollectionMap } from './collection-map';
 export { provideDeclarations, type Declarations, type DeclaredCollection, type Opposite } from './declarations';
+export { provideJsonWriter } from './json';
 export { linkOpposite, unlinkOpposite } from './opposite';
 export { markUnloaded, PluralHolder, sameElement } from './plural';
 export { detachedRef, Ref, ref, type RefAddress } from './ref';

@@ -11,6 +11,7 @@ export abstract class PluralHolder {
   readonly #owner: object;
   #source: PluralSource<PluralHolder> | undefined;
   #field: string | undefined;
+  #entry: object | undefined;
 
   /** Makes an empty one for a field of `owner`, which is always `this`. */
   constructor(owner: object) {
@@ -38,13 +39,19 @@ export abstract class PluralHolder {
     return this.#source;
   }
 
+  /** @internal The context's entry for the entity that it belongs to, while it is not loaded. */
+  get entry(): object | undefined {
+    return this.#entry;
+  }
+
   /** @internal Changes where it loads from, and keeps what is pending. With no source it counts as loaded. */
-  bind(source: PluralSource<PluralHolder> | undefined): void {
+  bind(source: PluralSource<PluralHolder> | undefined, entry?: object): void {
     this.#source = source;
+    this.#entry = entry;
   }
 
   /** @internal Forgets the contents and what is pending. */
-  abstract unload(source: PluralSource<PluralHolder>): void;
+  abstract unload(source: PluralSource<PluralHolder>, entry?: object): void;
 
   /** @internal Takes what the database holds, and applies what is pending. A map takes `keys` pairwise. */
   abstract fill(elements: unknown[], keys?: readonly unknown[]): void;

@@ -3,6 +3,7 @@ import type { AnyClass } from '../metamodel/model';
 import type { IdOf } from '../typing';
 import type { Stored } from '../values/types';
 import { declarations } from './declarations';
+import { writeJson } from './json';
 import { NoSource, notLoaded, type RefSource } from './source';
 
 /** What an unloaded `Ref` stands for: the entity with this id, or whichever belongs to this owner. */
@@ -18,7 +19,7 @@ export type RefAddress =
  * @example
  * const department = await employee.department?.load();
  */
-export class Ref<out T> {
+export class Ref<T> {
   #target: T | undefined;
   #source: RefSource<Ref<unknown>> | undefined;
   readonly #address: RefAddress | undefined;
@@ -40,7 +41,7 @@ export class Ref<out T> {
    *
    * @throws {LazyInitializationException} on the unloaded inverse side of a one-to-one, whose row does not hold the id.
    */
-  get id(): IdOf<NonNullable<T>> | Extract<T, null> {
+  get id(): T extends null ? null : IdOf<T> {
     const address = this.#address;
     if (this.#source && address?.kind === 'key') return this.#source.target?.id.fromStored(address.key) as never;
     if (this.#source && address?.kind === 'id') return address.id as never;
@@ -105,9 +106,7 @@ export class Ref<out T> {
 
   /** The entity if it is loaded, otherwise its id. */
   toJSON(): unknown {
-    if (this.isLoaded()) return this.#target;
-    const id = this.knowsId() ? this.id : undefined;
-    return typeof id === 'bigint' ? String(id) : id;
+    return writeJson(this);
   }
 
   /** @internal */
@@ -118,7 +117,7 @@ export class Ref<out T> {
   }
 }
 
-export type Inspect = (value: unknown, options: object) => string;
+type Inspect = (value: unknown, options: object) => string;
 
 /**
  * Wraps an entity for a lazy to-one attribute. `ref(null)` is the empty inverse side of a one-to-one.

@@ -1,0 +1,99 @@
+import type { Entry } from '../context';
+import { EntityNotFoundException } from '../errors';
+import type { ToOneAttribute } from '../metamodel/attributes';
+import type { EntityModel } from '../metamodel/model';
+import type { Association, AwaitedTarget, Reading } from '../read';
+import { eagerCycleOf } from './chain';
+import type { Fetcher, Key, LoaderHost } from './fetcher';
+
+/** An attribute that needs more statements than this is taken to form chains. */
+const PLAIN_ROUNDS = 2;
+/** MySQL and MariaDB stop a recursion at 1,000 steps. */
+const DEEPEST_CHAIN = 990;
+
+/** Loads what is eager, one statement per attribute and level, until nothing is awaited. */
+export async function loadEager(fetcher: Fetcher, reading: Reading): Promise<void> {
+  const rounds = new Map<Association, number>();
+  const followChains = async (attribute: Association, owners: () => Key[]): Promise<void> => {
+    const round = (rounds.get(attribute) ?? 0) + 1;
+    rounds.set(attribute, round);
+    const cycle = round > PLAIN_ROUNDS && attribute.kind !== 'elements' && eagerCycleOf(attribute);
+    if (!cycle) return;
+    // A ring of entities makes the recursion run its whole depth, so that starts small.
+    const depth = Math.min(32 ** (round - PLAIN_ROUNDS), DEEPEST_CHAIN);
+    await fetcher.run(fetcher.queries.chain(attribute.owner, cycle), owners(), reading, {}, depth);
+  };
+
+  while (reading.awaitsEager) {
+    for (const attribute of [...(reading.awaitedTargets?.keys() ?? [])]) {
+      const missing = takeMissing(attribute, fetcher.host, reading);
+      if (missing.length === 0) continue;
+      await followChains(attribute, () => missing.flatMap(({ entry }) => (entry ? [entry.key] : [])));
+      await loadTargets(attribute, [...missing, ...takeMissing(attribute, fetcher.host, reading)], fetcher, reading);
+    }
+    for (const [attribute, owners] of [...(reading.awaitedOwners ?? [])]) {
+      await followChains(attribute, () => [...owners].map((owner) => owner.key));
+      const asked = [...owners];
+      await fetcher.association(attribute, asked, reading);
+      for (const owner of asked) reading.arrived(attribute, owner);
+    }
+  }
+}
+
+/** Sets the awaited to-ones whose target is at hand, and gives the others. */
+function takeMissing(attribute: ToOneAttribute, host: LoaderHost, reading: Reading): AwaitedTarget[] {
+  const awaited = reading.awaitedTargets?.get(attribute) ?? [];
+  reading.awaitedTargets?.delete(attribute);
+  return awaited.filter((each) => !assign(attribute, each, visibleEntry(host, attribute.target, each.key), reading));
+}
+
+async function loadTargets(
+  attribute: ToOneAttribute,
+  awaited: AwaitedTarget[],
+  fetcher: Fetcher,
+  reading: Reading,
+): Promise<void> {
+  const { host } = fetcher;
+  const { target } = attribute;
+  const missing = awaited.filter((each) => !assign(attribute, each, visibleEntry(host, target, each.key), reading));
+  const found = await fetcher.entities(
+    target,
+    missing.map(({ key }) => key),
+    reading,
+  );
+  for (const each of missing) {
+    if (assign(attribute, each, visibleEntry(host, target, each.key), reading)) continue;
+    const loose = await fetcher.byCollation(target, each.key, found, reading);
+    if (!loose && !host.filters.restricts(target)) throw missingTarget(attribute.label, target);
+    // The field does not agree with the snapshot, and a flush must not take that for a change.
+    each.entry?.setStoredLink(attribute, null);
+    assign(attribute, each, loose, reading);
+  }
+}
+
+function assign(
+  attribute: ToOneAttribute,
+  awaited: AwaitedTarget,
+  target: Entry | undefined,
+  reading: Reading,
+): boolean {
+  if (!target) return false;
+  if (target.streamed && !reading.mode.streamed) target.streamed = false;
+  awaited.holder[attribute.name] = target.instance;
+  if (awaited.entry?.storedLink(attribute) !== undefined) awaited.entry.setStoredLink(attribute, target.instance);
+  return true;
+}
+
+/** The managed entity with this id, unless it is of another class or a filter might hide it. */
+export function visibleEntry({ context, filters }: LoaderHost, entity: EntityModel, key: Key): Entry | undefined {
+  const entry = context.find(entity, key);
+  if (!entry || (entry.entity !== entity && !entity.family.includes(entry.entity))) return undefined;
+  return entry.status === 'new' || !filters.restricts(entity) || filters.passed?.has(entry) ? entry : undefined;
+}
+
+export function missingTarget(label: string, target: EntityModel): EntityNotFoundException {
+  return new EntityNotFoundException('ENTITY_NOT_FOUND', {
+    problem: `${label} refers to a ${target.name} that does not exist, or that a filter hides.`,
+    cure: 'Use find() where an entity may be missing, and a foreign key to keep references whole.',
+  });
+}

@@ -1,0 +1,137 @@
+import type { Entry, LockRequest, PersistenceContext } from '../context';
+import { PersistenceException } from '../errors';
+import type { EntityModel } from '../metamodel/model';
+import type { Arguments, Dependencies, SelectPlan } from '../plan/types';
+import { Gathered, install, installGathered, noFilters } from '../read';
+import type { Association, FilterSet, PreparedQuery, Reading } from '../read';
+import type { Executor, Row } from '../transport/types';
+import { keyOf } from '../values';
+import { StoredTuple, type Stored } from '../values/types';
+import type { LoadQueries } from './load-queries';
+
+export type Key = readonly Stored[];
+
+/** The filters of one entity manager, as the loader needs them. */
+export interface FiltersInForce extends FilterSet {
+  readonly values: Arguments['filters'];
+  /** The managed entities that these filters are known to let through. Absent if there are no filters. */
+  readonly passed: WeakSet<Entry> | undefined;
+  /** Whether any of them concerns the entity's hierarchy. */
+  restricts(entity: EntityModel): boolean;
+}
+
+/** The entity manager, as the loader sees it. */
+export interface LoaderHost {
+  readonly context: PersistenceContext;
+  readonly executor: Executor;
+  readonly filters: FiltersInForce;
+  readonly takesSnapshots: boolean;
+  /** A flush that is under way, which the application's reads must let finish. */
+  readonly flushing: Promise<void> | undefined;
+  /** Flushes what a query on these tables must see, where the flush mode and the transaction call for it. */
+  flushFor(dependencies: Dependencies): Promise<void> | undefined;
+}
+
+export interface FetchOptions {
+  readonly lock?: LockRequest | undefined;
+  readonly unfiltered?: boolean;
+}
+
+/** Keeps a statement's text and parameters well inside every database's limits. */
+const MOST_KEY_PARTS = 16_384;
+const noSlots: never[] = [];
+
+/** Sends the loader's own statements and reads their rows. It leaves the reading incomplete. */
+export class Fetcher {
+  constructor(
+    readonly host: LoaderHost,
+    readonly queries: LoadQueries,
+  ) {}
+
+  rows(plan: SelectPlan, parameters: Arguments['parameters'], lock?: LockRequest): Promise<Row[]> {
+    const { statement, bindings } = plan.bind({ parameters, slots: noSlots, filters: this.host.filters.values });
+    return this.host.executor.query(statement, bindings, lock && { lockTimeoutMs: lock.lockTimeoutMs });
+  }
+
+  async rowsByKeys(plan: SelectPlan, keys: readonly Key[], lock?: LockRequest, depth?: number): Promise<Row[]> {
+    const size = Math.floor(MOST_KEY_PARTS / (keys[0]?.length ?? 1));
+    const pieces: Row[][] = [];
+    for (let start = 0; start < keys.length; start += size) {
+      const tuples = keys.slice(start, start + size).map((key) => new StoredTuple(key));
+      const parameters = new Map<string, unknown>().set('keys', tuples);
+      pieces.push(await this.rows(plan, depth ? parameters.set('depth', depth) : parameters, lock));
+    }
+    return pieces.length === 1 ? pieces[0] : pieces.flat();
+  }
+
+  /** Brings entities into the context, and gives those that have a row. */
+  entities(entity: EntityModel, keys: Iterable<Key>, reading: Reading, options: FetchOptions = {}): Promise<object[]> {
+    const distinct = new Map<unknown, Key>();
+    for (const key of keys) distinct.set(keyOf(key), key);
+    return this.run(this.queries.byIds(entity), [...distinct.values()], reading, options);
+  }
+
+  /**
+   * Under a collation that ignores case or padding, a key need not be spelt as the id that it finds. Where one of the
+   * entities found looks like that, the database is asked about this key alone.
+   */
+  async byCollation(
+    entity: EntityModel,
+    key: Key,
+    found: readonly object[],
+    reading: Reading,
+  ): Promise<Entry | undefined> {
+    if (!key.some((part) => typeof part === 'string')) return undefined;
+    if (!found.some((instance) => looksAlike(keyOf(entity.id.of(instance) ?? []), keyOf(key)))) return undefined;
+    const [instance] = await this.entities(entity, [key], reading);
+    return instance && this.host.context.entryOf(instance);
+  }
+
+  async run(
+    query: PreparedQuery,
+    keys: readonly Key[],
+    reading: Reading,
+    options: FetchOptions,
+    depth?: number,
+  ): Promise<object[]> {
+    const { filters } = this.host;
+    const { plan, reader } = query.select(options.unfiltered ? noFilters : filters, { lock: options.lock?.row });
+    const rows = await this.rowsByKeys(plan, keys, options.lock, depth);
+    reading.passed = options.unfiltered ? undefined : filters.passed;
+    return reader.read(rows, reading) as object[];
+  }
+
+  /** Loads an association whose key is not in the owners' rows, and hands it to each owner. */
+  async association(attribute: Association, owners: Iterable<Entry>, reading: Reading): Promise<void> {
+    const { filters } = this.host;
+    const { plan, readOwnerKey, readElement } = this.queries.association(attribute, filters);
+    const wanted = new Map<unknown, { owner: Entry; gathered: Gathered }>();
+    const keys: Key[] = [];
+    for (const owner of owners) {
+      const { key } = owner;
+      if (!wanted.has(keyOf(key))) keys.push(key);
+      wanted.set(keyOf(key), { owner, gathered: new Gathered() });
+    }
+    const rows = await this.rowsByKeys(plan, keys);
+    reading.passed = filters.passed;
+    for (const row of rows) {
+      const key = keyOf(readOwnerKey(row));
+      const match = wanted.get(key) ?? [...wanted].find(([each]) => looksAlike(each, key))?.[1];
+      if (!match) throw strayRow(attribute);
+      readElement(row, reading, match.gathered);
+    }
+    installGathered(reading);
+    for (const { owner, gathered } of wanted.values()) install(owner, attribute, gathered, reading);
+  }
+}
+
+function looksAlike(a: unknown, b: unknown): boolean {
+  return String(a).trimEnd().localeCompare(String(b).trimEnd(), 'en', { sensitivity: 'base' }) === 0;
+}
+
+function strayRow({ label }: Association): PersistenceException {
+  return new PersistenceException('UNMATCHED_KEY', {
+    problem: `A row of ${label} has a key that the database takes for its owner's id, but that is spelt differently.`,
+    cure: 'Make the foreign key equal to the id that it refers to.',
+  });
+}

@@ -1,0 +1,5 @@
+export { attributesBelow, fetchTreeOf, noFetches, toOneJoins } from './fetch-tree';
+export type { FiltersInForce, Key, LoaderHost } from './fetcher';
+export { LoadQueries } from './load-queries';
+export { Loader, type ResultOptions } from './loader';
+export * as nodes from './nodes';

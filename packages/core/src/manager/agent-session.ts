@@ -1,0 +1,93 @@
+import type { Dependencies } from '../plan/types';
+import type { DatabaseTransaction, Executor } from '../transport/types';
+import type { Contexts } from './contexts';
+import type { Runtime } from './runtime';
+import { ManagerSession } from './session';
+import { Transaction, type Outcomes } from './transaction';
+
+/** The state behind an entity agent. It never holds an entity: each read gets a session that ends with it. */
+export class AgentSession extends ManagerSession {
+  readonly own: Transaction;
+
+  constructor(
+    runtime: Runtime,
+    private readonly contexts: Contexts,
+    private readonly writer: Outcomes,
+  ) {
+    super(runtime, contexts.find()?.filters);
+    this.own = new Transaction(runtime.transport, {
+      requireOpen: () => this.requireOpen(),
+      beforeCommit: () => undefined,
+      afterCommit: () => writer.afterCommit(),
+      afterRollback: () => writer.afterRollback(),
+    });
+  }
+
+  protected override get begun(): Transaction {
+    return (!this.own.isActive() && this.contexts.transactional()?.transactions) || this.own;
+  }
+
+  /** The manager whose transaction it shares may hold changes that the agent's statements must see. */
+  override flushFor(dependencies: Dependencies | undefined): Promise<void> | undefined {
+    return this.own.isActive() ? undefined : this.contexts.transactional()?.flushFor(dependencies);
+  }
+
+  override async write<T>(work: (executor: Executor) => Promise<T>): Promise<T> {
+    this.requireWritable();
+    await this.flushFor(undefined);
+    const transaction = this.begun;
+    if (transaction !== this.own) transaction.admit(this.writer);
+    return transaction.within(work as (transaction: DatabaseTransaction) => Promise<T>);
+  }
+
+  override enter(): ManagerSession {
+    return new ReadSession(this, this.begun);
+  }
+
+  async once<T>(work: (session: ManagerSession) => Promise<T>): Promise<T> {
+    this.requireOpen();
+    const session = this.enter();
+    try {
+      return await work(session);
+    } finally {
+      session.done();
+    }
+  }
+
+  override close(): Promise<void> | undefined {
+    this.closed = true;
+    return this.own.isActive() ? this.own.rollback() : undefined;
+  }
+}
+
+/** One read of an agent. Its entities have no snapshots, and are detached when it is done. */
+class ReadSession extends ManagerSession {
+  constructor(
+    private readonly agent: AgentSession,
+    private readonly transactionInUse: Transaction,
+  ) {
+    super(agent.runtime, agent.filters);
+  }
+
+  protected override get begun(): Transaction | undefined {
+    return this.transactionInUse.isActive() ? this.transactionInUse : undefined;
+  }
+
+  override get takesSnapshots(): boolean {
+    return false;
+  }
+
+  override flushFor(dependencies: Dependencies | undefined): Promise<void> | undefined {
+    return this.agent.flushFor(dependencies);
+  }
+
+  override write<T>(work: (executor: Executor) => Promise<T>): Promise<T> {
+    return this.agent.write(work);
+  }
+
+  override noteLocked(): void {}
+
+  override done(): void {
+    this.clear('an entity agent has no persistence context');
+  }
+}

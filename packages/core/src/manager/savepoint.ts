@@ -1,0 +1,75 @@
+import type { Entry } from '../context';
+import { sameStored } from '../values';
+import type { Stored } from '../values/types';
+import type { ManagerSession } from './session';
+import { rolledBack } from './transaction';
+
+/** Runs `work` so that its failure undoes only its own part, in the database and in the persistence context. */
+export async function runNested<T>(session: ManagerSession, work: () => T | PromiseLike<T>): Promise<T> {
+  const { transactions } = session;
+  if (transactions.getRollbackOnly()) throw rolledBack(session.transaction?.failure);
+  await session.flush();
+  const before = new Map(entriesOf(session).map((entry) => [entry, [...entry.snapshot]]));
+  const { epoch } = session.context;
+  const mark = session.work.mark();
+  const savepoint = await session.transaction!.savepoint();
+  try {
+    const result = await work();
+    if (transactions.getRollbackOnly()) throw rolledBack(session.transaction?.failure);
+    await session.flush();
+    await savepoint.release();
+    return result;
+  } catch (error) {
+    await savepoint.rollback();
+    if (!session.inTransaction || session.transaction!.failure) throw error;
+    transactions.pardon();
+    if (epoch !== session.context.epoch) before.clear();
+    const changed = [...before].filter(([entry, snapshot]) => hasChanged(session, entry, snapshot));
+    session.work.afterRollback(mark);
+    session.work.clear();
+    await transactions.guard(restore(session, before, changed));
+    throw error;
+  }
+}
+
+function entriesOf({ context }: ManagerSession): Entry[] {
+  return [...[...context.hierarchies.values()].flatMap((entries) => [...entries.values()]), ...context.withoutId];
+}
+
+function hasChanged(session: ManagerSession, entry: Entry, snapshot: readonly Stored[]): boolean {
+  if (entry.status !== 'managed' || session.isDirty(entry)) return true;
+  // A flush may have written its links, of which the snapshot shows nothing.
+  const { toOnes, plurals } = entry.entity;
+  if (
+    plurals.some((each) => entry.storedCollection(each)) ||
+    toOnes.some((each) => entry.storedLink(each) !== undefined)
+  )
+    return true;
+  return snapshot.some((value, index) => !sameStored(value, entry.snapshot[index] ?? null));
+}
+
+/** The entities of the outer work stay managed, as it goes on using them. Those that the nested work touched are read again. */
+async function restore(
+  session: ManagerSession,
+  before: ReadonlyMap<Entry, Stored[]>,
+  changed: [Entry, Stored[]][],
+): Promise<void> {
+  const { context, loader } = session;
+  for (const entry of entriesOf(session))
+    if (!before.has(entry)) context.detach(entry, 'its nested transaction was rolled back');
+  for (const [entry, snapshot] of changed) {
+    entry.snapshot = snapshot;
+    entry.status = 'managed';
+    context.add(entry);
+  }
+  const wereLoaded = changed.flatMap(([entry]) =>
+    entry.entity.plurals
+      .filter((attribute) => attribute.lazy && entry.storedCollection(attribute))
+      .map((attribute) => ({ entry, attribute })),
+  );
+  for (const gone of await loader.reload(changed.map(([entry]) => entry))) context.detach(gone, 'its row is gone');
+  for (const attribute of new Set(wereLoaded.map((each) => each.attribute))) {
+    const owners = wereLoaded.filter((each) => each.attribute === attribute).map(({ entry }) => entry);
+    await loader.loadAssociation(owners, attribute);
+  }
+}

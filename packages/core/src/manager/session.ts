@@ -1,0 +1,194 @@
+import { PersistenceContext, type Entry, type LockRequest, type Session } from '../context';
+import { IllegalStateException, TransactionRequiredException } from '../errors';
+import { UnitOfWork } from '../lifecycle';
+import { Loader } from '../loader';
+import type { Model } from '../metamodel/model';
+import type { Dependencies } from '../plan/types';
+import { FlushModeType, type QueryHost } from '../query';
+import type { DatabaseTransaction, Executor, Transport } from '../transport/types';
+import type { Filters } from './filters';
+import type { Runtime } from './runtime';
+import { Transaction, type Participant } from './transaction';
+
+/** The state behind one entity manager. It ties the stages together, and makes each only when it is needed. */
+export class ManagerSession implements Session, QueryHost, Participant {
+  readonly context: PersistenceContext;
+  readonly loader: Loader;
+  filters: Filters;
+  flushMode = FlushModeType.AUTO;
+  closed = false;
+  #work: UnitOfWork | undefined;
+  #transactions: Transaction | undefined;
+  #hasReadOnlyEntities = false;
+
+  constructor(
+    readonly runtime: Runtime,
+    filters: Filters = runtime.filters.initial,
+  ) {
+    this.context = new PersistenceContext(runtime.model);
+    this.loader = new Loader(this, runtime.loadQueries, runtime.batchSize);
+    this.filters = filters.renewed();
+  }
+
+  get model(): Model {
+    return this.runtime.model;
+  }
+
+  get transport(): Transport {
+    return this.runtime.transport;
+  }
+
+  get work(): UnitOfWork {
+    return (this.#work ??= new UnitOfWork(this, this.runtime.writer));
+  }
+
+  /** The unit of work, if anything has needed one. */
+  get startedWork(): UnitOfWork | undefined {
+    return this.#work;
+  }
+
+  get transactions(): Transaction {
+    return (this.#transactions ??= new Transaction(this.transport, this));
+  }
+
+  /** The transactions that its statements run in, if it has had any. */
+  protected get begun(): Transaction | undefined {
+    return this.#transactions;
+  }
+
+  get transaction(): DatabaseTransaction | undefined {
+    return this.begun?.current;
+  }
+
+  get inTransaction(): boolean {
+    return this.begun?.isActive() ?? false;
+  }
+
+  get executor(): Executor {
+    // Work that was left running when its manager closed must not go on outside the transaction.
+    this.requireOpen();
+    return this.begun?.current ?? this.runtime.transport;
+  }
+
+  get readOnly(): boolean {
+    return this.begun?.settings.readOnly === true;
+  }
+
+  get takesSnapshots(): boolean {
+    return !this.readOnly;
+  }
+
+  get filterValues(): Session['filterValues'] {
+    return this.filters.values;
+  }
+
+  get flushing(): Promise<void> | undefined {
+    return this.#work?.flushing;
+  }
+
+  requireOpen(): void {
+    this.runtime.requireOpen();
+    if (!this.closed) return;
+    throw new IllegalStateException('MANAGER_CLOSED', {
+      problem: 'The entity manager is closed.',
+      cure: 'Await all its work before its transaction or context ends, and keep emf.getSharedEntityManager() in services.',
+    });
+  }
+
+  requireWritable(): void {
+    this.requireOpen();
+    if (!this.readOnly) return;
+    throw new IllegalStateException('READ_ONLY_TRANSACTION', {
+      problem: 'A read-only transaction cannot write or lock.',
+      cure: 'Begin it without readOnly.',
+    });
+  }
+
+  requireLockable(): void {
+    this.requireWritable();
+    if (this.inTransaction) return;
+    throw new TransactionRequiredException('TRANSACTION_REQUIRED', {
+      problem: 'A lock lasts until its transaction ends, and there is none.',
+      cure: 'Take it inside emf.runInTransaction().',
+    });
+  }
+
+  flushFor(dependencies: Dependencies | undefined, mode = this.flushMode): Promise<void> | undefined {
+    if (!this.inTransaction || mode !== FlushModeType.AUTO || this.readOnly) return this.flushing;
+    if (this.work.callbacks.inside) return undefined;
+    const flushed = dependencies ? this.work.flushFor(dependencies) : this.work.flush();
+    return flushed && this.transactions.guard(flushed);
+  }
+
+  async flush(): Promise<void> {
+    this.requireOpen();
+    if (this.readOnly || (!this.transaction && !this.work.hasChanges())) return;
+    if (this.work.callbacks.inside) return this.work.flush();
+    await this.transactions.within(() => this.work.flush());
+  }
+
+  async write<T>(work: (executor: Executor) => Promise<T>): Promise<T> {
+    this.requireWritable();
+    this.filters = this.filters.renewed();
+    if (this.inTransaction) return this.transactions.guard(work(this.executor));
+    if (this.transaction && this.#work?.callbacks.inside) return work(this.executor);
+    // The persistence context has no part in this transaction, so a failure leaves it as it is.
+    return new Transaction(this.transport, bystander).within(work);
+  }
+
+  isDirty(entry: Entry): boolean {
+    return this.work.isDirty(entry);
+  }
+
+  noteLocked(entries: readonly Entry[], lock: LockRequest): void {
+    this.work.noteLocked(entries, lock);
+  }
+
+  enter(): QueryHost {
+    return this;
+  }
+
+  done(): void {}
+
+  clear(reason: string): void {
+    this.#work?.clear();
+    this.context.clear(reason);
+  }
+
+  beforeCommit(): Promise<void> | undefined {
+    this.#hasReadOnlyEntities = this.readOnly;
+    return this.readOnly ? undefined : this.work.beforeCommit();
+  }
+
+  afterCommit(): void {
+    this.#work?.afterCommit();
+    if (!this.#hasReadOnlyEntities || this.closed) return;
+    this.#hasReadOnlyEntities = false;
+    // A later transaction would be handed these, and lose its changes to them.
+    for (const entries of this.context.hierarchies.values()) {
+      for (const entry of entries.values())
+        if (entry.readOnly) this.context.detach(entry, 'its read-only transaction has ended');
+    }
+  }
+
+  afterRollback(): void {
+    this.#work?.afterRollback();
+    this.clear('its transaction was rolled back');
+  }
+
+  /** Gives a promise only if there is a transaction to roll back. */
+  close(): Promise<void> | undefined {
+    if (this.closed) return undefined;
+    this.closed = true;
+    if (this.inTransaction) return this.transactions.rollback();
+    this.clear('its entity manager is closed');
+    return undefined;
+  }
+}
+
+const bystander: Participant = {
+  requireOpen: () => undefined,
+  beforeCommit: () => undefined,
+  afterCommit: () => undefined,
+  afterRollback: () => undefined,
+};

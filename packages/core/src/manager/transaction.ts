@@ -1,0 +1,233 @@
+import { IllegalStateException, RollbackException } from '../errors';
+import { requireKnownOptions } from '../query';
+import type { BeginOptions, DatabaseTransaction, IsolationLevel, Transport } from '../transport/types';
+import { openingTransaction } from './opening-transaction';
+import { requireOneOf } from './options';
+
+/** How a transaction begins. */
+export interface TransactionSettings {
+  /** By default, the database's own level. SQLite is always serializable. */
+  readonly isolation?: IsolationLevel | undefined;
+  /** Takes no snapshots and refuses writes. A replica serves it, if there is one. */
+  readonly readOnly?: boolean | undefined;
+}
+
+/** A manager's transaction, for code that does not fit `runInTransaction`. */
+export interface EntityTransaction {
+  /** Takes a connection and keeps it until `commit` or `rollback`. */
+  begin(settings?: TransactionSettings): Promise<void>;
+  /**
+   * Flushes and commits. If either fails, it rolls back and rejects with that failure.
+   *
+   * @throws {RollbackException} if the transaction was marked rollback-only.
+   */
+  commit(): Promise<void>;
+  /** Undoes the transaction and detaches all entities. */
+  rollback(): Promise<void>;
+  /** Lets the transaction end only in a rollback. */
+  setRollbackOnly(): void;
+  /** Whether it can only roll back: it was marked so, or a flush or a statement failed. */
+  getRollbackOnly(): boolean;
+  /** Whether it has begun and not yet ended. */
+  isActive(): boolean;
+}
+
+/** Hears how a transaction has ended. */
+export interface Outcomes {
+  afterCommit(): void;
+  afterRollback(): void;
+}
+
+/** What a transaction belongs to: an entity manager or an entity agent. */
+export interface Participant extends Outcomes {
+  requireOpen(): void;
+  beforeCommit(): Promise<void> | undefined;
+}
+
+const isolationLevels = ['read uncommitted', 'read committed', 'repeatable read', 'serializable'];
+
+export function checkSettings({ isolation }: TransactionSettings): void {
+  if (isolation !== undefined) requireOneOf(isolation, isolationLevels, 'isolation');
+}
+
+/** The transactions of one participant, one after another. */
+export class Transaction implements EntityTransaction {
+  readonly #transport: Transport;
+  readonly #participant: Participant;
+  #current: DatabaseTransaction | undefined;
+  #settings: BeginOptions = {};
+  /** Whether the application began it, unlike the one that a flush outside any runs in. */
+  #active = false;
+  #ending = false;
+  #doomed: { cause?: unknown } | undefined;
+  /** Settles when the last implicit transaction has ended. */
+  #implicit: Promise<unknown> | undefined;
+  #guests: Set<Outcomes> | undefined;
+
+  constructor(transport: Transport, participant: Participant) {
+    this.#transport = transport;
+    this.#participant = participant;
+  }
+
+  get current(): DatabaseTransaction | undefined {
+    return this.#current;
+  }
+
+  get settings(): BeginOptions {
+    return this.#settings;
+  }
+
+  isActive(): boolean {
+    return this.#active;
+  }
+
+  async begin(settings: TransactionSettings = {}): Promise<void> {
+    this.#participant.requireOpen();
+    requireKnownOptions(settings, ['isolation', 'readOnly'], 'begin');
+    checkSettings(settings);
+    if (this.#active) {
+      throw new IllegalStateException('TRANSACTION_ACTIVE', {
+        problem: 'A transaction is active already.',
+        cure: 'Commit it first, or use emf.runInTransaction, which can join or nest.',
+      });
+    }
+    while (this.#implicit) await this.#implicit;
+    this.#active = true;
+    await this.#open(settings);
+  }
+
+  async commit(): Promise<void> {
+    this.#requireActive('commit');
+    this.#ending = true;
+    await this.#commit();
+  }
+
+  async rollback(): Promise<void> {
+    this.#requireActive('rollback');
+    await this.#rollback();
+  }
+
+  setRollbackOnly(): void {
+    if (!this.#active) throw notActive('setRollbackOnly');
+    this.doom();
+  }
+
+  getRollbackOnly(): boolean {
+    if (!this.#active) throw notActive('getRollbackOnly');
+    return this.#doomed !== undefined || this.#current?.failure !== undefined;
+  }
+
+  doom(cause?: unknown): void {
+    if (this.#current) this.#doomed ??= { cause };
+  }
+
+  /** After a rollback to a savepoint, what failed since is forgotten. */
+  pardon(): void {
+    this.#doomed = undefined;
+  }
+
+  /** Lets another participant, which writes in this transaction, hear how it ends. */
+  admit(guest: Outcomes): void {
+    (this.#guests ??= new Set()).add(guest);
+  }
+
+  /** Runs `work` in the active transaction, or else in one of its own, after any such that came before. */
+  async within<T>(work: (transaction: DatabaseTransaction) => Promise<T>): Promise<T> {
+    while (!this.#active && this.#implicit) await this.#implicit;
+    if (this.#active) return this.guard(work(this.#current!));
+    const outcome = this.#runImplicit(work);
+    const forget = (): void => void (this.#implicit = undefined);
+    this.#implicit = outcome.then(forget, forget);
+    return outcome;
+  }
+
+  /** Part of failed work may have been written, so the transaction must not commit. */
+  guard<T>(work: Promise<T>): Promise<T> {
+    const current = this.#current;
+    return work.catch((error) => {
+      if (this.#current === current) this.doom(error);
+      throw error;
+    });
+  }
+
+  async #runImplicit<T>(work: (transaction: DatabaseTransaction) => Promise<T>): Promise<T> {
+    await this.#open({});
+    let result: T;
+    try {
+      result = await work(this.#current!);
+    } catch (error) {
+      await this.#rollback();
+      throw error;
+    }
+    await this.#commit(false);
+    return result;
+  }
+
+  async #open(settings: BeginOptions): Promise<void> {
+    const opening = this.#transport.begin(settings);
+    const standIn = (this.#current = openingTransaction(opening));
+    this.#settings = settings;
+    try {
+      const opened = await opening;
+      if (this.#current === standIn) this.#current = opened;
+    } catch (error) {
+      if (this.#current === standIn) this.#detach();
+      throw error;
+    }
+  }
+
+  async #commit(flush = true): Promise<void> {
+    const began = this.#current;
+    try {
+      if (flush && !this.#doomed && !began?.failure) await this.#participant.beforeCommit();
+      const cause = this.#doomed?.cause ?? this.#current?.failure;
+      if (this.#doomed || cause || !this.#current) throw rolledBack(cause);
+    } catch (error) {
+      await this.#rollback();
+      throw error;
+    }
+    const { current, listeners } = this.#detach();
+    try {
+      await current!.commit();
+    } catch (error) {
+      for (const listener of listeners) listener.afterRollback();
+      throw error;
+    }
+    for (const listener of listeners) listener.afterCommit();
+  }
+
+  async #rollback(): Promise<void> {
+    const { current, listeners } = this.#detach();
+    await current?.rollback();
+    for (const listener of listeners) listener.afterRollback();
+  }
+
+  #detach(): { current: DatabaseTransaction | undefined; listeners: Outcomes[] } {
+    const ended = { current: this.#current, listeners: [this.#participant, ...(this.#guests ?? [])] };
+    this.#current = this.#doomed = this.#guests = undefined;
+    this.#active = this.#ending = false;
+    this.#settings = {};
+    return ended;
+  }
+
+  #requireActive(method: string): void {
+    if (!this.#active || this.#ending) throw notActive(method);
+  }
+}
+
+function notActive(method: string): IllegalStateException {
+  return new IllegalStateException('NO_ACTIVE_TRANSACTION', {
+    problem: `${method}() needs an active transaction.`,
+    cure: 'Call begin() first. A commit that fails has rolled back already; isActive() tells.',
+  });
+}
+
+export function rolledBack(cause: unknown): RollbackException {
+  return new RollbackException('ROLLBACK_ONLY', {
+    problem: `The transaction was rolled back, because ${cause ? 'something in it had failed' : 'it was marked rollback-only'}.`,
+    cure: cause
+      ? "See this error's cause. To recover from a failure, run that part with propagation NESTED."
+      : undefined,
+    cause,
+  });
+}

@@ -1,0 +1,25 @@
+import type { Entry, LockRequest } from '../context';
+import type { Loader, LoaderHost } from '../loader';
+import type { Model } from '../metamodel/model';
+import type { Dependencies } from '../plan/types';
+import type { Executor, Transport } from '../transport/types';
+import type { FlushModeType } from './settings';
+
+/** The entity manager, as a query sees it. */
+export interface QueryHost extends LoaderHost {
+  readonly model: Model;
+  readonly transport: Transport;
+  readonly loader: Loader;
+  requireOpen(): void;
+  /** Throws unless there is a transaction that may take locks. */
+  requireLockable(): void;
+  /** Without dependencies, everything is flushed. A query's own flush mode overrides the manager's. */
+  flushFor(dependencies: Dependencies | undefined, mode?: FlushModeType): Promise<void> | undefined;
+  /** Runs a bulk statement in the transaction, or in one of its own. */
+  write<T>(work: (executor: Executor) => Promise<T>): Promise<T>;
+  isDirty(entry: Entry): boolean;
+  noteLocked(entries: readonly Entry[], lock: LockRequest): void;
+  /** The host for one run. An entity agent has a new persistence context for each, and ends it with `done`. */
+  enter(): QueryHost;
+  done(): void;
+}

@@ -1,0 +1,159 @@
+import type { ParameterExpression } from '@dormouse/criteria';
+import type { Entry } from '../context';
+import { IllegalStateException } from '../errors';
+import type { BoundStatement, FetchTree, SelectPlan } from '../plan/types';
+import { noFilters, type PreparedQuery, type PreparedSelect, type SelectOptions } from '../read';
+import type { Row } from '../transport/types';
+import { StoredTuple } from '../values/types';
+import { decodeCursor, encodeCursor } from './cursor';
+import { pathsOf } from './entity-graph';
+import { graphPlanOf, graphRootOf } from './graph-plan';
+import type { QueryHost } from './host';
+import { keyParameter, Keyset } from './keyset';
+import { cannotSkipLocked, settleLocks, type Locked } from './locking';
+import type { ResultMapper } from './result-class';
+import type { KeyedResultList, Runner } from './runner';
+import { argumentsOf, statementOptionsOf, type Settings } from './settings';
+import { streamOf } from './stream';
+
+/** Runs a query that has an AST, whether it was written as JPQL or as Criteria. */
+export class JpqlRunner implements Runner {
+  constructor(
+    private readonly query: PreparedQuery,
+    private readonly mapper: ResultMapper,
+    private readonly slots: readonly unknown[] = [],
+    readonly nameOf: (parameter: ParameterExpression<unknown>) => string | number | undefined = () => undefined,
+  ) {}
+
+  get parameters(): ReadonlySet<string | number> {
+    return this.query.compiled.parameters;
+  }
+
+  graphPaths(graph: unknown): readonly string[] {
+    const entity = graphRootOf(this.#selectQuery().select(noFilters).plan.items);
+    const paths = pathsOf(graph, entity);
+    graphPlanOf(this.query, entity, paths);
+    return paths;
+  }
+
+  async list(host: QueryHost, settings: Settings): Promise<unknown[]> {
+    const { query, tree } = this.#withGraph(settings);
+    const select = query.select(host.filters, optionsOf(settings));
+    const flushed = this.#prepare(host, select.plan, settings);
+    if (flushed) await flushed;
+    const { statement, bindings } = this.#bind(host, select.plan, settings);
+    const rows = await host.executor.query(statement, bindings, statementOptionsOf(settings));
+    if (settings.lock || tree) return this.#read(host, select, rows, settings, tree);
+    const results = host.loader.results(select.reader, rows, settings);
+    return this.mapper ? (await results).map(this.mapper) : results;
+  }
+
+  async count(host: QueryHost, { ...settings }: Settings): Promise<number> {
+    settings.firstResult = settings.maxResults = settings.lock = undefined;
+    const { plan } = this.#selectQuery().select(host.filters, { count: true });
+    await this.#prepare(host, plan, settings);
+    const { statement, bindings } = this.#bind(host, plan, settings);
+    return Number((await host.executor.query(statement, bindings, statementOptionsOf(settings)))[0][0]);
+  }
+
+  async *stream(host: QueryHost, settings: Settings): AsyncGenerator<unknown, void, undefined> {
+    const { query, tree } = this.#withGraph(settings);
+    const select = query.select(host.filters, { ...optionsOf(settings), deferCollections: true });
+    await this.#prepare(host, select.plan, settings);
+    const { statement, bindings } = this.#bind(host, select.plan, settings);
+    const cursor = await host.executor.openCursor(statement, bindings, statementOptionsOf(settings));
+    yield* streamOf(
+      host,
+      cursor,
+      (rows, streamed) => this.#read(host, select, rows, settings, tree, streamed),
+      settings.flushMode,
+    );
+  }
+
+  async page(
+    host: QueryHost,
+    given: Settings,
+    size: number,
+    after: string | undefined,
+  ): Promise<KeyedResultList<unknown>> {
+    const { query, tree } = this.#withGraph(given);
+    const keyset = query.variant('keyset', () => new Keyset(query));
+    const keys = after === undefined ? undefined : decodeCursor(after, keyset.types, keyset.fingerprint);
+    // One row more tells whether there is another page.
+    const settings = { ...given, parameters: new Map(given.parameters), maxResults: size + 1 };
+    keys?.forEach((key, index) => settings.parameters.set(keyParameter(index), new StoredTuple([key])));
+    const select = keyset.select(keys, host.filters, { ...optionsOf(settings), deferCollections: true });
+    await this.#prepare(host, select.plan, settings);
+    const { statement, bindings } = this.#bind(host, select.plan, settings);
+    const rows = await host.executor.query(statement, bindings, statementOptionsOf(settings));
+    const next = rows.length > size ? encodeCursor(select.readKeys(rows[size - 1]), keyset.fingerprint) : null;
+    return { results: await this.#read(host, select, rows.slice(0, size), settings, tree), next };
+  }
+
+  async update(host: QueryHost, settings: Settings): Promise<number> {
+    if (this.query.compiled.kind !== 'bulk') {
+      throw new IllegalStateException('NOT_AN_UPDATE', {
+        problem: 'executeUpdate() runs an UPDATE, DELETE or INSERT, and this query is a SELECT.',
+        cure: 'Call getResultList() instead.',
+      });
+    }
+    const plan = this.query.bulk(host.filters);
+    await host.flushFor(undefined, settings.flushMode);
+    const run = plan.prepare(argumentsOf(settings, this.slots, host.filters.values));
+    return host.write((executor) => run(executor, statementOptionsOf(settings)));
+  }
+
+  sql(host: QueryHost, settings: Settings): string {
+    if (this.query.compiled.kind === 'bulk') return this.query.bulk(host.filters).sql;
+    return this.#withGraph(settings).query.select(host.filters, optionsOf(settings)).plan.sql;
+  }
+
+  explain(host: QueryHost, settings: Settings): Promise<string> {
+    const { plan } = this.#withGraph(settings).query.select(host.filters, optionsOf(settings));
+    const { statement, bindings } = this.#bind(host, plan, settings);
+    return host.transport.explain(host.executor, statement, bindings);
+  }
+
+  #selectQuery(): PreparedQuery {
+    if (this.query.compiled.kind === 'select') return this.query;
+    throw new IllegalStateException('NOT_A_SELECT', {
+      problem: 'An UPDATE, DELETE or INSERT has no results.',
+      cure: 'Call executeUpdate() instead.',
+    });
+  }
+
+  #withGraph({ graph }: Settings): { query: PreparedQuery; tree?: FetchTree } {
+    const query = this.#selectQuery();
+    return graph ? graphPlanOf(query, graphRootOf(query.select(noFilters).plan.items), graph) : { query };
+  }
+
+  #prepare(host: QueryHost, plan: SelectPlan, { lock, flushMode }: Settings): Promise<void> | undefined {
+    if (lock) host.requireLockable();
+    if (lock?.row?.wait === 'skipLocked' && plan.lockAfterwards) throw cannotSkipLocked();
+    // A lock compares whole rows with their snapshots, whatever the query depends on.
+    return host.flushFor(lock ? undefined : plan.dependencies, flushMode);
+  }
+
+  #bind(host: QueryHost, plan: SelectPlan, settings: Settings): BoundStatement {
+    return plan.bind(argumentsOf(settings, this.slots, host.filters.values));
+  }
+
+  async #read(
+    host: QueryHost,
+    select: PreparedSelect,
+    rows: Row[],
+    { lock, readOnly }: Settings,
+    tree?: FetchTree,
+    streamed?: Entry[],
+  ): Promise<unknown[]> {
+    const locked: Locked | undefined = lock && new Map();
+    const results = await host.loader.results(select.reader, rows, { readOnly, locked, streamed });
+    if (lock) await settleLocks(host, locked!, lock, select.plan.lockAfterwards);
+    if (tree) await host.loader.loadTree(results.filter((result) => result !== null) as object[], tree, streamed);
+    return this.mapper ? results.map(this.mapper) : results;
+  }
+}
+
+function optionsOf({ firstResult, maxResults, lock }: Settings): SelectOptions {
+  return { hasFirstResult: Boolean(firstResult), hasMaxResults: maxResults !== undefined, lock: lock?.row };
+}

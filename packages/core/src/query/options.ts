@@ -1,0 +1,19 @@
+import { suggestName } from '@dormouse/criteria';
+import { IllegalArgumentException } from '../errors';
+
+/** A misspelt option would otherwise be ignored, and with it a lock, a limit or a page. */
+export function requireKnownOptions(options: unknown, known: readonly string[], place: string): void {
+  if (typeof options !== 'object' || options === null || Array.isArray(options)) {
+    throw new IllegalArgumentException('INVALID_OPTION', {
+      problem: `${place} takes its options as an object.`,
+      cure: `Its keys may be: ${known.join(', ')}.`,
+    });
+  }
+  for (const key of Object.keys(options)) {
+    if (known.includes(key)) continue;
+    throw new IllegalArgumentException('UNKNOWN_OPTION', {
+      problem: `${place} has no option ${JSON.stringify(key)}.`,
+      cure: suggestName(key, known),
+    });
+  }
+}

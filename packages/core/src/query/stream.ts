@@ -1,0 +1,36 @@
+import type { Entry } from '../context';
+import type { Cursor, Row } from '../transport/types';
+import type { QueryHost } from './host';
+import type { FlushModeType } from './settings';
+
+/** Reads one piece of a stream. What is new to the context, lazily loaded entities too, goes into `streamed`. */
+export type PieceReader = (rows: Row[], streamed: Entry[]) => Promise<unknown[]>;
+
+/** Gives out results piece by piece, and takes each piece out of the persistence context once it has passed. */
+export async function* streamOf(
+  host: QueryHost,
+  cursor: Cursor,
+  read: PieceReader,
+  flushMode: FlushModeType | undefined,
+): AsyncGenerator<unknown, void, undefined> {
+  const streamed: Entry[] = [];
+  try {
+    for (let rows = await cursor.read(); rows.length > 0; rows = await cursor.read()) {
+      host.requireOpen();
+      for (const result of await read(rows, streamed)) yield result;
+      await host.flushFor(undefined, flushMode);
+      letGo(host, streamed);
+    }
+  } finally {
+    letGo(host, streamed);
+    await cursor.close();
+  }
+}
+
+/** An entity with unflushed changes stays, so that they are not lost. */
+function letGo(host: QueryHost, streamed: Entry[]): void {
+  const passed = streamed.splice(0).filter((entry) => entry.streamed && entry.status === 'managed');
+  for (const entry of passed.filter((each) => each.readOnly || !host.isDirty(each))) {
+    host.context.detach(entry, 'the stream has moved past its entity');
+  }
+}

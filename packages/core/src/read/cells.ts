@@ -1,0 +1,73 @@
+import { PersistenceException } from '../errors';
+import type { EntityModel } from '../metamodel/model';
+import type { Column } from '../metamodel/tables';
+import type { Codecs, Row } from '../transport/types';
+import { ValueError, type StorageType, type Stored } from '../values/types';
+
+export type CellReader = (row: Row) => Stored;
+export type CellsReader = (row: Row) => Stored[];
+
+/** Says where a value is that could not be read. Other errors pass as they are. */
+export function unreadable(error: unknown, place: string): unknown {
+  if (!(error instanceof ValueError)) return error;
+  return new PersistenceException('UNREADABLE_VALUE', {
+    problem: `The value of ${place} ${error.complaint}.`,
+    cure: error.cure ?? 'Correct the stored value, or map it with a type that can hold it.',
+    cause: error.cause,
+  });
+}
+
+export function describeCell(entity: EntityModel, column: Column, id: readonly unknown[]): string {
+  const table = entity.tables.find(({ columns }) => columns.includes(column)) ?? entity.tables[0];
+  const key = id.slice(0, entity.id.columns.length).map((part) => JSON.stringify(String(part)).slice(1, -1));
+  return `column ${column.name} in table ${table?.table.name}, in the row with id ${key.join(', ')},`;
+}
+
+export function cellReader(position: number, type: StorageType, codecs: Codecs, place: string): CellReader {
+  const decode = codecs.reader(type);
+  if (!decode) return (row) => row[position] as Stored;
+  return (row) => {
+    const cell = row[position];
+    try {
+      return cell === null ? null : decode(cell);
+    } catch (error) {
+      throw unreadable(error, place);
+    }
+  };
+}
+
+export function columnsReader(columns: readonly Column[], positions: readonly number[], codecs: Codecs): CellsReader {
+  const readers = columns.map(({ name, type }, i) => cellReader(positions[i], type, codecs, `column ${name}`));
+  if (readers.length > 1) return (row) => readers.map((read) => read(row));
+  const [only] = readers;
+  return (row) => (only ? [only(row)] : []);
+}
+
+/**
+ * Reads an entity's columns as its snapshot. Where the row is exactly those columns and nothing else reads it, the
+ * row itself becomes the snapshot.
+ */
+export function snapshotReader(
+  entity: EntityModel,
+  positionOf: ReadonlyMap<Column, number>,
+  codecs: Codecs,
+  ownsRow: boolean,
+): CellsReader {
+  const positions = entity.columns.map((column) => positionOf.get(column)!);
+  const decoded = entity.columns.flatMap(({ type }, index) => (codecs.reader(type) ? [index] : []));
+  const decoders = decoded.map((index) => codecs.reader(entity.columns[index].type)!);
+  const aligned = ownsRow && positions.every((position, index) => position === index);
+  return (row) => {
+    const cells = aligned && row.length === positions.length ? row : positions.map((position) => row[position]);
+    let i = 0;
+    try {
+      for (; i < decoded.length; i++) {
+        const cell = cells[decoded[i]];
+        if (cell !== null) cells[decoded[i]] = decoders[i](cell);
+      }
+    } catch (error) {
+      throw unreadable(error, describeCell(entity, entity.columns[decoded[i]], cells));
+    }
+    return cells as Stored[];
+  };
+}

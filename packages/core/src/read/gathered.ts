@@ -1,0 +1,97 @@
+import { holderOf, targetKeyOf, valueOf, type Entry } from '../context';
+import { PersistenceException } from '../errors';
+import { PluralHolder, Ref } from '../lazy';
+import type { PluralAttribute, ToOneAttribute } from '../metamodel/attributes';
+import { keyOf } from '../values';
+import type { Association, Reading } from './reading';
+
+/** One owner's elements, as they come in row by row. All four lists are pairwise where they are used. */
+export class Gathered {
+  elements: unknown[] = [];
+  /** Only for an element collection. */
+  storedElements: unknown[] = [];
+  keys: unknown[] = [];
+  storedKeys: unknown[] = [];
+  /** What has come already, where joins repeat rows. */
+  seen: Set<unknown> | undefined;
+  /** Whether any element was managed before, and so may have been changed since. */
+  revisited = false;
+
+  keep(positions: readonly number[]): void {
+    const pick = (list: unknown[]): unknown[] => (list.length ? positions.map((position) => list[position]) : list);
+    this.elements = pick(this.elements);
+    this.storedElements = pick(this.storedElements);
+    this.keys = pick(this.keys);
+    this.storedKeys = pick(this.storedKeys);
+  }
+}
+
+/** Hands a whole association to its owner. What the owner has loaded or replaced before stays as it is. */
+export function install(owner: Entry, attribute: Association, gathered: Gathered, reading: Reading): void {
+  if (owner.status === 'new' || owner.status === 'detached') return;
+  if (attribute.kind === 'toOne') installToOne(owner, attribute, gathered, reading);
+  else installPlural(owner, attribute, gathered, reading);
+}
+
+function installToOne(owner: Entry, attribute: ToOneAttribute, { elements }: Gathered, reading: Reading): void {
+  if (elements.length > 1) {
+    throw new PersistenceException('NOT_ONE_TO_ONE', {
+      problem: `${attribute.label} holds one entity, but ${elements.length} rows belong to one owner.`,
+      cure: 'Remove the surplus rows and add a unique constraint, or map it as a collection.',
+    });
+  }
+  const target = (elements[0] as object | undefined) ?? null;
+  for (const held of [valueOf(owner.instance, attribute), owner.storedLink(attribute)]) {
+    if (held instanceof Ref && held.source && held.address?.kind === 'owner') held.fill(target);
+  }
+  if (attribute.lazy || !reading.arrived(attribute, owner)) return;
+  holderOf(owner.instance, attribute)![attribute.name] = target;
+  owner.setStoredLink(attribute, target);
+}
+
+function installPlural(owner: Entry, attribute: PluralAttribute, gathered: Gathered, reading: Reading): void {
+  const held = valueOf(owner.instance, attribute);
+  const unloaded = held instanceof PluralHolder && !held.isLoaded();
+  const awaited = !attribute.lazy && reading.arrived(attribute, owner);
+  if (!unloaded && !awaited && owner.storedCollection(attribute)) return;
+
+  if (attribute.orderColumn && !attribute.mapKey) sortByIndex(gathered);
+  if (gathered.revisited) keepIf(gathered, (element) => !hasMoved(element, owner, attribute));
+  owner.setStoredCollection(attribute, {
+    elements: attribute.kind === 'elements' ? gathered.storedElements : gathered.elements.slice(),
+    keys:
+      attribute.orderColumn || (attribute.mapKey?.kind ?? 'attribute') !== 'attribute'
+        ? gathered.storedKeys
+        : undefined,
+  });
+  if (gathered.revisited) keepIf(gathered, (element) => reading.context.entryOf(element)?.status !== 'removed');
+
+  const { elements, keys } = gathered;
+  if (unloaded) held.fill(elements, keys);
+  else if (awaited) {
+    const map = attribute.mapKey && new Map(elements.map((element, index) => [keys[index], element]));
+    holderOf(owner.instance, attribute)![attribute.name] = map ?? elements;
+  }
+}
+
+/** Gaps in the numbers close up, and rows without one come last. */
+function sortByIndex(gathered: Gathered): void {
+  const index = (position: number): number => (gathered.storedKeys[position] as number | null) ?? Number.MAX_VALUE;
+  gathered.keep([...gathered.elements.keys()].sort((a, b) => index(a) - index(b)));
+}
+
+function keepIf(gathered: Gathered, wanted: (element: object) => boolean): void {
+  const positions = [...gathered.elements.keys()].filter((position) => wanted(gathered.elements[position] as object));
+  if (positions.length < gathered.elements.length) gathered.keep(positions);
+}
+
+/** Whether the application has given the element another owner, which the database does not know yet. */
+function hasMoved(element: object, owner: Entry, attribute: PluralAttribute): boolean {
+  const opposite = attribute.kind === 'toMany' && !attribute.owning ? attribute.opposite : undefined;
+  if (opposite?.kind !== 'toOne' || opposite.link.kind !== 'ownColumns') return false;
+  const held = valueOf(element, opposite);
+  // An empty field may be an eager one that is still awaited, and otherwise leaves an orphan for the flush to find.
+  if (held == null) return false;
+  const key = targetKeyOf(held, opposite.target);
+  return key === null || keyOf(key) !== keyOf(owner.key);
+}

@@ -1,0 +1,93 @@
+import type { Entry, Fields, PersistenceContext } from '../context';
+import type { PluralHolder, Ref } from '../lazy';
+import type { PluralAttribute, ToOneAttribute } from '../metamodel/attributes';
+import type { FetchTree, JoinedFetch } from '../plan/types';
+import type { Stored } from '../values/types';
+import type { Gathered } from './gathered';
+
+export type Association = ToOneAttribute | PluralAttribute;
+
+/** Makes the lazy holders of one result, so that they can load together. The loader provides it. */
+export interface Siblings {
+  /** Entities that refer to the same target get the same `Ref`. */
+  refTo(attribute: ToOneAttribute, key: readonly Stored[]): Ref<unknown>;
+  /** For a to-one whose key is not in the owner's row. */
+  refOf(attribute: ToOneAttribute, owner: Entry): Ref<unknown>;
+  unload(holder: PluralHolder, attribute: PluralAttribute, owner: Entry): void;
+  /** Lets the unloaded holders of an entity from an earlier result load with this one. */
+  adopt(entry: Entry): void;
+}
+
+/** An eager to-one that waits for the entity with this key. */
+export interface AwaitedTarget {
+  readonly holder: Fields;
+  readonly key: readonly Stored[];
+  /** Absent in an embeddable that was selected on its own or is a collection's element. */
+  readonly entry: Entry | undefined;
+}
+
+export interface ReadMode {
+  /** Take no snapshots. */
+  readonly readOnly?: boolean | undefined;
+  /** Collects the entities that are new to the context, for a stream to let go of later. */
+  readonly streamed?: Entry[] | undefined;
+  /** Managed entities to fill anew. Each is taken out when its row comes. */
+  readonly overwrite?: Set<Entry> | undefined;
+  /** Collects the selected entities, with whether the row differs from what the context knew. */
+  readonly locked?: Map<Entry, Stored[] | undefined> | undefined;
+}
+
+/** The state of reading one result, with the statements that complete it. What rows leave to do collects here. */
+export class Reading {
+  /** Entities that were instantiated or overwritten. */
+  readonly fresh: Entry[] = [];
+  /** Whether any of them has a `@PostLoad` callback. */
+  hasCallbacks = false;
+  /** Whether entities from earlier results join this one's lazy batches. */
+  adopts = false;
+  /** Collects what the filters let through. Absent if none is in force on the statement being read. */
+  passed: WeakSet<Entry> | undefined;
+  awaitedTargets: Map<ToOneAttribute, AwaitedTarget[]> | undefined;
+  /** Eager associations that are loaded by their owner's id. */
+  awaitedOwners: Map<Association, Set<Entry>> | undefined;
+  gathered: Map<JoinedFetch, Map<Entry, Gathered>> | undefined;
+  deferred: Map<FetchTree, Set<object>> | undefined;
+
+  constructor(
+    readonly context: PersistenceContext,
+    readonly siblings: Siblings,
+    readonly mode: ReadMode,
+  ) {}
+
+  get awaitsEager(): boolean {
+    return Boolean(this.awaitedTargets?.size || this.awaitedOwners?.size);
+  }
+
+  awaitTarget(attribute: ToOneAttribute, awaited: AwaitedTarget): void {
+    entryIn((this.awaitedTargets ??= new Map()), attribute, () => []).push(awaited);
+    if (awaited.entry) awaited.entry.incomplete = true;
+  }
+
+  awaitByOwner(attribute: Association, owner: Entry): void {
+    entryIn((this.awaitedOwners ??= new Map()), attribute, () => new Set()).add(owner);
+    owner.incomplete = true;
+  }
+
+  /** Whether the eager association was still awaited. It no longer is. */
+  arrived(attribute: Association, owner: Entry): boolean {
+    const owners = this.awaitedOwners?.get(attribute);
+    const awaited = owners?.delete(owner) ?? false;
+    if (owners?.size === 0) this.awaitedOwners?.delete(attribute);
+    return awaited;
+  }
+
+  defer(tree: FetchTree, instance: object): void {
+    entryIn((this.deferred ??= new Map()), tree, () => new Set()).add(instance);
+  }
+}
+
+export function entryIn<K, V>(map: Map<K, V>, key: K, create: () => NoInfer<V>): V {
+  let value = map.get(key);
+  if (value === undefined) map.set(key, (value = create()));
+  return value;
+}
