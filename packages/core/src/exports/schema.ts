@@ -1,1 +1,2 @@
 export { SchemaValidationException, type SchemaDiffOptions, type SchemaManager } from '../schema';
+export { loadTooling, type Tooling } from '../tooling';

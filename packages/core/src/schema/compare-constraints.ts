@@ -174,10 +174,7 @@ export function compareChecks(comparison: TableComparison, droppedColumns: reado
     isVersion: (live, wanted) => live.name === wanted.name && !live.inline,
     isUsable: () => wordings.doubtful,
     uses: (check, column) => mentions(check.sql, column, dialect.syntax),
-    isOurs: ({ name = '' }) => {
-      const suffix = /_((?:column_)?\d+)$/.exec(name)?.[1];
-      return suffix !== undefined && isGeneratedName(name, 'ck', tableName(comparison), suffix);
-    },
+    isOurs: ({ name = '' }) => /^ck_.+_([\da-f]{8}|column_\d+)$/.test(name),
   });
 }
 

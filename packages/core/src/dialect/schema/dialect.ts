@@ -57,6 +57,8 @@ export interface SchemaReader {
   /** What exists in the default schema and in these. */
   catalog(connection: Executor, schemas: readonly string[]): Promise<Catalog>;
   tables(connection: Executor, tables: readonly QualifiedName[], catalog: Catalog): Promise<TableShape[]>;
+  /** The value type to map an existing column with, even one whose SQL type Dormouse does not know. */
+  typeOf(connection: Executor, table: QualifiedName, column: ColumnShape): Promise<StorageType>;
   /** The foreign keys that point at these tables. */
   references(connection: Executor, targets: readonly QualifiedName[], catalog: Catalog): Promise<Reference[]>;
   /**

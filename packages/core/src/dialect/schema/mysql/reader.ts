@@ -3,7 +3,7 @@ import { spellings, type QualifiedName } from '../../database';
 import { run, select, type SchemaReader } from '../dialect';
 import { parseCreateTable, type ParserOptions } from '../parse-table';
 import { sameTable, type Catalog, type CatalogEntry, type ColumnShape, type TableShape } from '../shapes';
-import { textLiteral } from './types';
+import { recognise, textLiteral } from './types';
 
 export const syntax: ParserOptions = {
   backslashEscapes: true,
@@ -93,6 +93,9 @@ export const mysqlReader = (define: (table: TableShape, command: string) => stri
     for (const name of names) tables.push(await readTable(connection, name, defaultSchema));
     return tables;
   },
+  /** What is left is spatial or a bit field, unless it is one of a few kinds of text. */
+  typeOf: async (_connection, _table, { type }) =>
+    recognise(type) ?? { name: /^(enum|set|inet)/i.test(type) ? 'string' : 'bytes' },
   async references(connection, targets, { defaultSchema }) {
     const rows = await select(
       connection,

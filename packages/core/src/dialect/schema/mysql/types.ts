@@ -47,7 +47,7 @@ function declare(type: StorageType): string {
   }
 }
 
-function recognise(sqlType: string): StorageType | undefined {
+export function recognise(sqlType: string): StorageType | undefined {
   const { base, sizes } = splitType(sqlType);
   const [size, scale] = sizes;
   const name = base.split(' ')[0];

@@ -3,7 +3,7 @@ import { spellings, type QualifiedName } from '../../database';
 import { run, select, type SchemaReader } from '../dialect';
 import { parseCreateIndex, parseCreateTable, type ParserOptions } from '../parse-table';
 import type { Catalog, CatalogEntry, ColumnShape, TableShape } from '../shapes';
-import { textLiteral } from './types';
+import { postgresqlTypes, textLiteral } from './types';
 
 export const syntax: ParserOptions = {
   backslashEscapes: false,
@@ -99,6 +99,8 @@ async function readCatalog(connection: Executor, schemas: readonly string[]): Pr
 export const postgresqlReader = (define: (table: TableShape, command: string) => string): SchemaReader => ({
   catalog: readCatalog,
   tables: readTables,
+  /** Every type has a form as text. */
+  typeOf: async (_connection, _table, { type }) => postgresqlTypes.recognise(type) ?? { name: 'string' },
   references: (connection, targets) =>
     selectJson(
       connection,

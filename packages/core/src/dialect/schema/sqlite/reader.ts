@@ -1,7 +1,10 @@
 import type { Executor } from '../../../transport/types';
+import type { StorageType, TimestampForm, ValueType } from '../../../values/types';
+import { spellings, type QualifiedName } from '../../database';
 import { select, type SchemaReader } from '../dialect';
 import { parseCreateIndex, parseCreateTable, type ParserOptions } from '../parse-table';
-import type { CatalogEntry, TableShape } from '../shapes';
+import type { CatalogEntry, ColumnShape, TableShape } from '../shapes';
+import { sqliteTypes } from './types';
 
 export const syntax: ParserOptions = {
   backslashEscapes: false,
@@ -50,6 +53,30 @@ function withDeclaredNames(table: TableShape, all: readonly TableShape[]): Table
   };
 }
 
+const TIMESTAMP_FORMS: readonly (readonly [RegExp, TimestampForm])[] = [
+  [/^\S+ \d\d:\d\d:\d\d$/, 'seconds'],
+  [/T\d\d:\d\d:\d\dZ$/, 'iso-seconds'],
+  [/T.*Z$/, 'iso'],
+  [/^\d{12,}(\.0)?$/, 'epoch-millis'],
+  [/^\d{9,11}(\.0)?$/, 'epoch-seconds'],
+];
+const STORAGE_CLASSES: Readonly<Record<string, ValueType>> = { integer: 'integer', real: 'double', blob: 'bytes' };
+
+/** A declared type binds nobody here, so where it leaves the form of the values open, a row decides. */
+async function typeOf(connection: Executor, table: QualifiedName, column: ColumnShape): Promise<StorageType> {
+  const declared = sqliteTypes.recognise(column.type);
+  if (declared && declared.name !== 'timestamp' && declared.name !== 'date') return declared;
+  const name = spellings.sqlite.quote(column.name);
+  const [[kind, text] = ['', '']] = await selectText(
+    connection,
+    `select typeof(${name}) as kind, substr(cast(${name} as text), 1, 40) as sample ` +
+      `from ${spellings.sqlite.table(table)} where ${name} is not null limit 1`,
+  );
+  if (!declared) return { name: STORAGE_CLASSES[kind] ?? 'string' };
+  if (declared.name === 'date' && /^(\d{4}-\d\d-\d\d)?$/.test(text)) return declared;
+  return { name: 'timestamp', storedAs: TIMESTAMP_FORMS.find(([pattern]) => pattern.test(text))?.[1] };
+}
+
 export const sqliteReader: SchemaReader = {
   async catalog(connection) {
     const rows = await selectText(
@@ -76,6 +103,7 @@ export const sqliteReader: SchemaReader = {
       return withDeclaredNames({ ...table, indexes: [...table.indexes, ...indexes], triggers }, all);
     });
   },
+  typeOf,
   async references(connection, targets) {
     const rows = await selectText(
       connection,

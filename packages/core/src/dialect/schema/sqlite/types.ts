@@ -72,6 +72,8 @@ export const sqliteTypes: ColumnTypes = {
   collation: () => undefined,
   alsoHolds(sqlType, type) {
     const held = recognise(sqlType);
+    // A column with no type keeps each value as it is given.
+    if (sqlType === '') return true;
     if (type.name === 'timestamp' && isEpoch(type)) return /int|num|real|date|time/i.test(sqlType);
     if (type.name === 'boolean') return /int/i.test(sqlType);
     if (type.name === 'uuid' && held?.length === 36) return true;

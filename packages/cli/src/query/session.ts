@@ -1,0 +1,148 @@
+import {
+  createEntityManagerFactory,
+  parseJpql,
+  PersistenceException,
+  type EntityManager,
+  type EntityManagerFactory,
+  type Tooling,
+} from '@dormouse/core';
+import { isInMemory, requireExistingDatabase, type Project } from '../project/project';
+import { counted, type Terminal } from '../terminal';
+import { asJson, headingsOf, ResultTable } from './results';
+
+export type Format = 'table' | 'json' | 'sql';
+
+export interface RunOptions {
+  readonly format: Format;
+  /** As typed, by name or position. */
+  readonly parameters: ReadonlyMap<string, string>;
+  /** The most rows to show, unless the query has a limit of its own. */
+  readonly limit?: number | undefined;
+  /** Asked when a bulk change has run and is not yet committed. */
+  mayCommit(question: string): Promise<boolean>;
+}
+
+/** The part of a query that is the same for every text. */
+interface AnyQuery {
+  getParameters(): Iterable<{ getName(): string | null; getPosition(): number | null }>;
+  setParameter(name: string | number, value: unknown): unknown;
+  setMaxResults(count: number): unknown;
+  getResultList(): Promise<unknown[]>;
+  executeUpdate(): Promise<number>;
+  toSql(): string;
+}
+
+/** Runs JPQL against an application's database and shows the results. */
+export class QuerySession {
+  readonly #table: ResultTable;
+
+  private constructor(
+    readonly model: Tooling.Model,
+    private readonly factory: EntityManagerFactory,
+    private readonly terminal: Terminal,
+  ) {
+    this.#table = new ResultTable(model);
+  }
+
+  static async open(project: Project, terminal: Terminal): Promise<QuerySession> {
+    const { config } = project;
+    requireExistingDatabase(config);
+    const model = project.model();
+    // A config for development may well say 'drop-and-create', and looking at data must not erase it.
+    const options = { ...config, schema: isInMemory(config) ? 'create' : 'none', logging: false };
+    const factory = await terminal.progress('Connecting', () => createEntityManagerFactory(options as never));
+    return new QuerySession(model, factory as EntityManagerFactory, terminal);
+  }
+
+  /** False if it was a bulk change that was rolled back. */
+  async run(jpql: string, options: RunOptions): Promise<boolean> {
+    const manager = this.factory.createEntityManager();
+    try {
+      const query = manager.createQuery(jpql) as unknown as AnyQuery;
+      bind(query, options.parameters);
+      const statement = parseJpql(jpql);
+      if (options.format === 'sql') this.terminal.print(query.toSql());
+      else if (statement.kind !== 'select' && statement.kind !== 'setOperation')
+        return await this.change(manager, query, options);
+      else
+        await this.select(query, headingsOf(statement), statement.limit ? { ...options, limit: undefined } : options);
+      return true;
+    } finally {
+      await manager.close();
+    }
+  }
+
+  close(): Promise<void> {
+    return this.factory.close();
+  }
+
+  private async select(query: AnyQuery, headings: readonly string[], { format, limit }: RunOptions): Promise<void> {
+    const { terminal } = this;
+    if (limit !== undefined) query.setMaxResults(limit + 1);
+    const found = await terminal.progress('Running', () => query.getResultList());
+    const results = found.slice(0, limit);
+    const more =
+      found.length > results.length ? `The first ${counted(results.length, 'row')}; there are more.` : undefined;
+    if (format === 'json') {
+      terminal.print(asJson(results));
+      if (more) terminal.note(more);
+    } else {
+      for (const table of this.#table.render(results, headings)) terminal.print(table);
+      terminal.print(more ?? counted(results.length, 'row'));
+    }
+  }
+
+  private async change(manager: EntityManager, query: AnyQuery, { format, mayCommit }: RunOptions): Promise<boolean> {
+    const { terminal } = this;
+    const transaction = manager.getTransaction();
+    await transaction.begin();
+    try {
+      const count = await terminal.progress('Running', () => query.executeUpdate());
+      if (!(await mayCommit(`This changes ${counted(count, 'row')}. Commit?`))) {
+        terminal.note(`Rolled back: the change to ${counted(count, 'row')} was not made.`);
+        return false;
+      }
+      await transaction.commit();
+      terminal.print(format === 'json' ? String(count) : `Committed: ${counted(count, 'row')} changed.`);
+      return true;
+    } finally {
+      if (transaction.isActive()) await transaction.rollback();
+    }
+  }
+}
+
+/** A command line has only text, so each value gets the first reading that its parameter's type accepts. */
+function bind(query: AnyQuery, values: ReadonlyMap<string, string>): void {
+  for (const parameter of query.getParameters()) {
+    const name = parameter.getName() ?? parameter.getPosition()!;
+    const text = values.get(String(name));
+    if (text === undefined) continue;
+    const refusals: unknown[] = [];
+    const accepted = readingsOf(text).some((value) => {
+      try {
+        query.setParameter(name, value);
+        return true;
+      } catch (error) {
+        if (!(error instanceof PersistenceException)) throw error;
+        refusals.push(error);
+        return false;
+      }
+    });
+    if (!accepted) throw refusals[0];
+  }
+}
+
+function readingsOf(text: string): unknown[] {
+  if (/^\d{4}-\d\d-\d\d([T ]|$)/.test(text)) {
+    const hasZone = /(Z|[+-]\d\d:\d\d)$/.test(text) || text.length === 10;
+    return [text, new Date(text.replace(' ', 'T') + (hasZone ? '' : 'Z'))];
+  }
+  try {
+    const value: unknown = JSON.parse(text);
+    // A number with more digits than a double holds must not be rounded.
+    if (typeof value !== 'number' || String(value) === text) return [value, text];
+    return /^-?\d+$/.test(text) ? [text, BigInt(text)] : [text, value];
+  } catch {
+    return [text];
+  }
+}
