@@ -22,9 +22,6 @@ import type { Join, ListJoin, MapJoin, Path, Root } from './path';
 import type { CriteriaDelete, CriteriaInsert, CriteriaQuery, CriteriaSelect, CriteriaUpdate } from './query';
 import type { CompoundSelection, Order, RowOf, SelectionsFor } from './selection';
 
-/** A class, a JPQL text, or both in either order. */
-type Origin<C> = [type: C, jpql?: string] | [jpql: string, type?: C];
-
 type Operands<T> = [first: CriteriaSelect<T>, second: CriteriaSelect<T>, ...more: CriteriaSelect<T>[]];
 
 /** Combines queries whose rows are alike. */
@@ -35,25 +32,32 @@ interface Combine {
 
 /** The builder's methods that make whole statements. */
 export interface StatementBuilder {
-  /** A select of strings, numbers or arrays, or one made from JPQL that can be changed further. */
-  createQuery<C extends BuiltInClass>(
-    ...origin: [type: C, jpql?: string] | [jpql: string, type: C]
-  ): CriteriaQuery<InstanceOf<C>>;
+  /** A select of strings, numbers or arrays, perhaps made from JPQL. */
+  createQuery<C extends BuiltInClass>(resultClass: C, jpql?: string): CriteriaQuery<InstanceOf<C>>;
+  /** A select with this result class, perhaps made from JPQL. Without a class, its selection gives it its type. */
+  createQuery<T = unknown>(resultClass?: EntityClass<T>, jpql?: string): CriteriaQuery<T>;
+  /** A select of strings, numbers or arrays, made from JPQL. */
+  createQuery<C extends BuiltInClass>(jpql: string, resultClass: C): CriteriaQuery<InstanceOf<C>>;
   /**
-   * A select with this result class, or one made from JPQL that can be changed further. Without a class, `select` and
-   * `multiselect` give it its type.
+   * A select made from JPQL, which can be changed further: see `getRoot` and `andWhere`.
    *
    * @throws {QuerySyntaxException | QuerySemanticException} if the text is wrong.
    */
-  createQuery<T = unknown>(...origin: Origin<EntityClass<T>> | []): CriteriaQuery<T>;
+  createQuery<T = unknown>(jpql: string, resultClass?: EntityClass<T>): CriteriaQuery<T>;
   /** A select whose rows are tuples. */
   createTupleQuery(): CriteriaQuery<Tuple>;
-  /** A bulk update of this entity, or one made from JPQL. */
-  createCriteriaUpdate<T = Unchecked>(...origin: Origin<EntityClass<T> | EntityType<T>>): CriteriaUpdate<T>;
-  /** A bulk delete of this entity, or one made from JPQL. */
-  createCriteriaDelete<T = Unchecked>(...origin: Origin<EntityClass<T> | EntityType<T>>): CriteriaDelete<T>;
-  /** A bulk insert of this entity, or one made from JPQL. */
-  createCriteriaInsert<T = Unchecked>(...origin: Origin<EntityClass<T> | EntityType<T>>): CriteriaInsert<T>;
+  /** A bulk update of this entity, perhaps made from JPQL. */
+  createCriteriaUpdate<T>(entity: EntityClass<T> | EntityType<T>, jpql?: string): CriteriaUpdate<T>;
+  /** A bulk update made from JPQL, which can be changed further. */
+  createCriteriaUpdate<T = Unchecked>(jpql: string, entity?: EntityClass<T>): CriteriaUpdate<T>;
+  /** A bulk delete of this entity, perhaps made from JPQL. */
+  createCriteriaDelete<T>(entity: EntityClass<T> | EntityType<T>, jpql?: string): CriteriaDelete<T>;
+  /** A bulk delete made from JPQL, which can be changed further. */
+  createCriteriaDelete<T = Unchecked>(jpql: string, entity?: EntityClass<T>): CriteriaDelete<T>;
+  /** A bulk insert of this entity, perhaps made from JPQL. */
+  createCriteriaInsert<T>(entity: EntityClass<T> | EntityType<T>, jpql?: string): CriteriaInsert<T>;
+  /** A bulk insert made from JPQL, which can be changed further. */
+  createCriteriaInsert<T = Unchecked>(jpql: string, entity?: EntityClass<T>): CriteriaInsert<T>;
   /** `UNION`: the rows of any operand, each once. */
   union: Combine;
   /** `UNION ALL`: the rows of all operands. */

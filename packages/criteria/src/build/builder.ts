@@ -1,6 +1,5 @@
 import type * as ast from '../ast';
 import type { CriteriaBuilder } from '../api/builder';
-import type { AnyClass } from '../metamodel/shapes';
 import { QuerySemanticException } from '../query-exception';
 import { Tuple } from '../tuple';
 import { classArgument, wrongArgument } from './arguments';
@@ -54,7 +53,7 @@ export function createCriteriaBuilder(environment: CriteriaEnvironment): Criteri
     const { text, type } = textAndType(args);
     if (text !== undefined) {
       const statement = bulkFromText(factory, parse(text, CREATORS[kind]) as ast.Update);
-      statement.getRoot(undefined, type[0] as AnyClass);
+      if (type.length > 0) statement.getRoot(undefined, catalog.entity(type[0]).getJavaType());
       return statement;
     }
     const statement = new { update: UpdateNode, delete: DeleteNode, insert: InsertNode }[kind](factory);

@@ -115,7 +115,7 @@ function addRoots({ fromClause }: StatementNode, trees: readonly ast.Root[]): vo
   };
   for (const tree of trees) {
     const root = new Declaration(catalog, rangeOf(catalog, tree.source, scope).range);
-    declare(root, tree.alias?.text ?? 'this');
+    declare(root, tree.alias?.text ?? (named(scope, 'this') ? undefined : 'this'));
     fromClause.roots.push(root);
     for (const { type, fetch, source, alias, on } of tree.joins) {
       const { range, owner = root } = rangeOf(catalog, source, scope);

@@ -124,3 +124,7 @@ export function row(items: readonly unknown[]): Term {
   if (items.length < 2) throw wrongArgument('a row of two or more items', items);
   return new Operation('row', items.map(operand), (nodes) => ({ kind: 'row', items: nodes }));
 }
+
+export function isRow(term: Term): boolean {
+  return term instanceof Operation && term.tag === 'row';
+}

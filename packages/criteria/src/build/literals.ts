@@ -48,10 +48,7 @@ export function withLiterals(tree: ast.Statement, values: readonly unknown[], ca
 
   function expressionFor(value: unknown): ast.Expression {
     const entity = entityOf(value);
-    if (entity) return selectById(entity, idParts(entity, value));
-    return Array.isArray(value) && value.length > 1 && values.every((each) => each !== value)
-      ? { kind: 'row', items: value.map(expressionFor) }
-      : literalFor(value);
+    return entity ? selectById(entity, idParts(entity, value)) : literalFor(value);
   }
 
   function entityOf(value: unknown): EntityType | undefined {

@@ -14,6 +14,8 @@ export type Reference = ast.Path | ast.Treat | ast.Call;
 
 /** Something whose attributes can be named. */
 export abstract class PathNode extends ExpressionNode {
+  readonly steps: number;
+
   /** `target` is undefined where only the analyser can tell the type, as for a column of a derived table. */
   constructor(
     readonly catalog: Catalog,
@@ -30,8 +32,6 @@ export abstract class PathNode extends ExpressionNode {
       });
     }
   }
-
-  readonly steps: number;
 
   abstract override write(writer: Writer): Reference;
 
@@ -69,7 +69,7 @@ export abstract class PathNode extends ExpressionNode {
     const entity = this.catalog.entity(type);
     const own = this.target?.getJavaType();
     if (!own || isSubclass(entity.getJavaType(), own) || isSubclass(own, entity.getJavaType())) return entity;
-    throw new QuerySemanticException('NOT_A_SUBCLASS', {
+    throw new QuerySemanticException('NOT_A_SUBTYPE', {
       problem: `${this.label} cannot be treated as ${entity.getName()}, which is not a subclass of ${own.name}.`,
     });
   }
@@ -84,7 +84,7 @@ export abstract class PathNode extends ExpressionNode {
     }
     if (!target) return undefined;
     if (isManaged(target)) return this.catalog.attribute(target as ManagedType, given);
-    throw new QuerySemanticException('UNKNOWN_ATTRIBUTE', {
+    throw new QuerySemanticException('BASIC_IN_PATH', {
       problem: `${this.label} is a basic value, so it has no attribute ${shorten(attributeName(given))}.`,
     });
   }

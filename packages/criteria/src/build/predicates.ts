@@ -1,5 +1,6 @@
 import type * as ast from '../ast';
 import { isList, listOf, wrongArgument } from './arguments';
+import { isRow, row } from './functions';
 import { Constant, isTypeLiteral, operand, Operation, Clause } from './terms';
 import { Term, type Writer } from './writer';
 
@@ -92,7 +93,9 @@ export class Membership extends Term {
   add(given: unknown): this {
     const term = given instanceof Term ? unwrap(given) : undefined;
     const content = term instanceof Constant ? term.value : given;
-    for (const item of isList(content) ? content : [content]) {
+    const ofRows = isRow(unwrap(this.operand));
+    for (const each of isList(content) ? content : [content]) {
+      const item = ofRows && Array.isArray(each) ? row(each) : each;
       if (item === undefined || item instanceof Clause) throw wrongArgument('an item of IN', item);
       if (item instanceof Term || isTypeLiteral(item)) this.#onlyValues = false;
       this.#items.push(item);
