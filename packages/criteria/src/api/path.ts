@@ -136,7 +136,7 @@ export interface From<out Z = unknown, out X = unknown, out N extends null = nul
   /** The root or join of the enclosing query that it stands for. */
   getCorrelationParent(): From<Z, X, N>;
   /** `TREAT(x AS Subclass)`, which offers the subclass's attributes. */
-  treat<S>(subclass: EntityClass<S> & EntityClass<X>): From<Z, S, N>;
+  treat<S>(subclass: EntityClass<S>): From<Z, S, N>;
 }
 
 /** A collection is empty, not null, where its owner is missing. */
@@ -153,7 +153,7 @@ export interface Root<out X = unknown> extends From<X, X, never> {
   /** The entity's type in the metamodel. */
   getModel(): EntityType;
   /** `TREAT(x AS Subclass)`, which offers the subclass's attributes. */
-  treat<S>(subclass: EntityClass<S> & EntityClass<X>): Root<S>;
+  treat<S>(subclass: EntityClass<S>): Root<S>;
 }
 
 /** A join from `Z` to `X`. */
@@ -172,7 +172,7 @@ export interface Join<out Z = unknown, out X = unknown, out N extends null = nul
    * The join as a subclass. If the query uses it in no other way, that is `JOIN TREAT(path AS Subclass)`, which joins
    * only that subclass. Otherwise it is `TREAT(x AS Subclass)` at each use.
    */
-  treat<S>(subclass: EntityClass<S> & EntityClass<X>): Join<Z, S, N>;
+  treat<S>(subclass: EntityClass<S>): Join<Z, S, N>;
 }
 
 /** A fetch join. Like any join, it can be restricted, ordered by and fetched from. */
@@ -189,7 +189,7 @@ export interface ListJoin<out Z = unknown, out E = unknown, out N extends null =
   /** `INDEX(x)`: the element's position from 0, in a collection with an `@OrderColumn`. */
   index(): Expression<number | N>;
   /** The join as a subclass: see `Join.treat`. */
-  treat<S>(subclass: EntityClass<S> & EntityClass<E>): ListJoin<Z, S, N>;
+  treat<S>(subclass: EntityClass<S>): ListJoin<Z, S, N>;
 }
 
 /** A join to the elements of a collection. One class serves for collections, sets and lists. */
@@ -214,5 +214,5 @@ export interface MapJoin<
   /** `ENTRY(x)`, which can only be selected. */
   entry(): Expression<{ key: K; value: V } | N>;
   /** The join as a subclass: see `Join.treat`. */
-  treat<S>(subclass: EntityClass<S> & EntityClass<V>): MapJoin<Z, K, S, N>;
+  treat<S>(subclass: EntityClass<S>): MapJoin<Z, K, S, N>;
 }
