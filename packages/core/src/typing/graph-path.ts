@@ -8,10 +8,12 @@ import type { Basic, IsHidden } from './paths';
 export type GraphPath<T, Path extends string = string> = Path extends unknown
   ? Record<never, never> extends Record<Path, 0>
     ? Path
-    : [Alternatives<NonNullable<T>, Path, ''>] extends [never]
+    : [FromRoot<T, Path>] extends [never]
       ? Path
-      : Alternatives<NonNullable<T>, Path, ''>
+      : FromRoot<T, Path>
   : never;
+
+type FromRoot<T, Path extends string> = T extends object ? Alternatives<T, Path, ''> : never;
 
 /** `never` if there is nothing wrong with the path. */
 type Alternatives<Owner, Path extends string, Walked extends string> = 0 extends 1 & Owner

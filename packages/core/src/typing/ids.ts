@@ -12,7 +12,10 @@ type PlainId<Id> = Id extends null | undefined ? never : Id extends RefLike<unkn
  * What `find` and `getReference` take as the id of a `T`: the type of its field `id`, or an object of the parts of a
  * composite id. If no field is named `id`, the type of any field will do for the compiler; the call checks it.
  */
-export type IdArgument<T> = 0 extends 1 & T
+export type IdArgument<T> = T[keyof T & 'id'] | IdByShape<T>;
+
+// This stays unresolved in a generic function, where only the `T['id']` above can be passed.
+type IdByShape<T> = 0 extends 1 & T
   ? unknown
   : [keyof T] extends [never]
     ? unknown

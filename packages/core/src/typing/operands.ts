@@ -30,7 +30,7 @@ export type Published<T> = unknown extends T
 /** `null` if a value of this type can be null, to be added to a result that depends on it. */
 export type NullOf<T> = null extends T ? null : undefined extends T ? null : never;
 
-type Present<T> = Exclude<T, null | undefined>;
+type Present<T> = T extends null | undefined ? never : T;
 
 type Is<T, Kind> = [T] extends [Kind] ? true : false;
 
@@ -83,9 +83,10 @@ type CommonPresent<A, B> = [A] extends [never]
                 : unknown;
 
 // `number` and a numeric enum are assignable to each other.
-type SameOrWider<A, B> = [A] extends [number] ? A | B : A;
+type SameOrWider<A, B> = [A, B] extends [number, number] ? (`${A & number}` extends `${B & number}` ? B : A) : B;
 
-export type Either<A, B> = Common<A, B> | NullOf<A | B>;
+// The condition keeps this name out of the types that users see.
+export type Either<A, B> = [A] extends [unknown] ? Common<A, B> | NullOf<A | B> : never;
 
 type FourDigits = `${number}${number}${number}${number}`;
 

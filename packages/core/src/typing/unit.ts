@@ -1,7 +1,7 @@
 import type { EntityClass } from '@dormouse/criteria';
 
-/** Entity classes by entity name. */
-export type EntityClasses = Readonly<Record<string, EntityClass>>;
+/** Entity classes by entity name. A list tells the compiler no names, so its queries are not checked. */
+export type EntityClasses = Readonly<Record<string, EntityClass>> | readonly EntityClass[];
 
 /** The classes that `SELECT NEW` can name. */
 export type ResultClasses = Readonly<Record<string, EntityClass>>;
@@ -43,9 +43,9 @@ type Part<Unit, Name extends keyof PersistenceUnit> = Name extends keyof Unit ? 
 type Instance<Class> = Class extends EntityClass<infer T> ? T : unknown;
 
 /** The names that a part of the unit is known to have. */
-export type NamesIn<Unit, Name extends keyof PersistenceUnit> = string extends keyof Part<Unit, Name>
-  ? never
-  : keyof Part<Unit, Name>;
+export type NamesIn<Unit, Name extends keyof PersistenceUnit> = LiteralKeys<Part<Unit, Name>>;
+
+type LiteralKeys<T> = T extends readonly unknown[] ? never : string extends keyof T ? never : keyof T;
 
 export type EntityNamed<Unit, Name> = Instance<Part<Unit, 'entities'>[Name & keyof Part<Unit, 'entities'>]>;
 
