@@ -75,6 +75,10 @@ describe('expressions', () => {
   ])('prints as it was written: %s', (text) => expect(normalExpression(text)).toBe(text));
 
   test.each([
+    ['NEW com.example.Reports$Summary(a)', 'NEW Summary(a)'],
+    ["FUNC('f', a)", "FUNCTION('f', a)"],
+    ['a IN (ELEMENTS(b.c))', 'a MEMBER OF b.c'],
+    ['a > EVERY (FROM E)', 'a > ALL (FROM E)'],
     ['a != 1', 'a <> 1'],
     ['a IN (:list)', 'a IN :list'],
     ['a IN ((FROM E))', 'a IN (FROM E)'],

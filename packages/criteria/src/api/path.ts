@@ -136,7 +136,7 @@ export interface From<out Z = unknown, out X = unknown, out N extends null = nul
   /** The root or join of the enclosing query that it stands for. */
   getCorrelationParent(): From<Z, X, N>;
   /** `TREAT(x AS Subclass)`, which offers the subclass's attributes. */
-  treat<S>(subclass: EntityClass<S>): From<Z, S, N>;
+  treat<S>(subclass: EntityClass<S>): From<unknown, S, N>;
 }
 
 /** A collection is empty, not null, where its owner is missing. */

@@ -13,6 +13,7 @@ const SPECIAL_FORMS: Readonly<Record<string, ((tokens: Tokens, callee: ast.Name)
   EXTRACT: extract,
   TRIM: trim,
   FUNCTION: nativeFunction,
+  FUNC: nativeFunction,
   POSITION: position,
 };
 

@@ -14,7 +14,7 @@ const COMPARISONS = {
   '>': '>',
   '>=': '>=',
 } as const;
-const QUANTIFIERS = { ALL: 'all', ANY: 'any', SOME: 'any' } as const;
+const QUANTIFIERS = { ALL: 'all', EVERY: 'all', ANY: 'any', SOME: 'any' } as const;
 
 /** expression ::= conjunction {OR conjunction} */
 export function expression(tokens: Tokens): ast.Expression {
@@ -123,6 +123,7 @@ function inList(tokens: Tokens, operand: ast.Expression, negated: boolean): ast.
     return { kind: 'memberOf', operand, negated, collection: tokens.parenthesised(expression) };
   }
   if (!tokens.at('(')) throw tokens.unexpected('a list in parentheses, a subquery or a parameter');
+  if (tokens.at('(', 'ELEMENTS', '(')) return tokens.parenthesised(() => inList(tokens, operand, negated));
   const items = subqueryOrList(tokens);
   return items.length === 1 && items[0].kind === 'subquery'
     ? { kind: 'inSubquery', operand, negated, query: items[0].query }

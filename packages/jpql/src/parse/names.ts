@@ -1,4 +1,4 @@
-import { queryLimits, QuerySyntaxException, type ast } from '@dormouse/criteria';
+import { locate, queryLimits, QuerySyntaxException, type ast } from '@dormouse/criteria';
 import { RESERVED } from '../words';
 import type { Tokens } from './tokens';
 
@@ -24,10 +24,12 @@ export function dottedNames(tokens: Tokens, what: string): ast.Name[] {
   return names;
 }
 
-/** A class name, of which a Java package prefix is dropped. */
+/** A class name, of which a Java prefix is dropped: that of `com.example.Reports$Summary` ends at the `$`. */
 export function className(tokens: Tokens, what: string): ast.Name {
   const names = dottedNames(tokens, what);
-  return names[names.length - 1];
+  const last = names[names.length - 1];
+  const nested = names.length > 1 && /\w\$(\p{Lu}\w*)$/u.exec(last.text);
+  return nested ? locate<ast.Name>({ text: nested[1] }, last.span) : last;
 }
 
 export function dottedPath(tokens: Tokens, what: string): ast.Path {

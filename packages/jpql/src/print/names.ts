@@ -17,7 +17,7 @@ export function printName(name: ast.Name): string {
 /** Several of these functions have a reserved word or a special syntax for a name. */
 export function printFunctionName(name: ast.Name): string {
   if (/^(LEFT|RIGHT)$/i.test(name.text)) return name.text;
-  return /^(TREAT|CAST|EXTRACT|TRIM|FUNCTION|POSITION)$/.test(name.text.toUpperCase())
+  return /^(TREAT|CAST|EXTRACT|TRIM|FUNCTION|FUNC|POSITION)$/.test(name.text.toUpperCase())
     ? quote(name.text, '`')
     : printName(name);
 }
