@@ -43,8 +43,7 @@ export function findQueries(
     const isStored = ts.isVariableDeclaration(node) || ts.isPropertyAssignment(node) || ts.isPropertyDeclaration(node);
     if (!isStored || !node.initializer || folder.used.has(node.initializer) || isBeingBuilt(node)) continue;
     const constant = within(node, (name) => TAKES_SQL.test(name)) ? undefined : folder.fold(node.initializer);
-    const [, entity, alias] = STATEMENT.exec(constant?.text ?? '') ?? [];
-    if (constant && entityNames.includes(entity) && constant.text.includes(`${alias}.`)) texts.push(constant);
+    if (constant && isPlainlyJpql(constant.text, entityNames)) texts.push(constant);
   }
 
   const distinct = new Map(texts.map((each) => [`${each.positions[0]} ${each.text}`, each]));
@@ -58,6 +57,12 @@ export function findQueries(
       },
     }));
   return { queries, dynamic };
+}
+
+function isPlainlyJpql(text: string, entityNames: readonly string[]): boolean {
+  const [, entity, alias] = STATEMENT.exec(text) ?? [];
+  const isUnfinished = /\b(where|and|or|by)\s*$/i.test(text);
+  return entityNames.includes(entity) && new RegExp(`\\b${alias}\\.\\p{L}`, 'u').test(text) && !isUnfinished;
 }
 
 /** The name of the function that a node calls, or of the property that it sets. */

@@ -80,10 +80,12 @@ function mapped(live: ColumnShape, at: number, comparison: TableComparison): Col
     : typeFit(live, wanted, dialect.types);
   if (fit !== 'same') {
     // Another collation could merge values that a unique key tells apart, so a text column keeps its own.
-    const wasText = ['string', 'text'].includes(dialect.types.recognise(live.type)?.name ?? '');
-    const collation = wanted.collation && wasText ? live.collation : wanted.collation;
+    const [from, to] = [live, wanted].map(({ type }) => dialect.types.recognise(type));
+    const staysText = [from, to].every((type) => type?.name === 'string' || type?.name === 'text');
+    const collation =
+      staysText && !(wanted.storage.columnDefinition && wanted.collation) ? live.collation : wanted.collation;
     change({ type: wanted.type, collation }, `is ${live.type}, but the model has ${wanted.type}`, fit === 'usable');
-    if (!holdsEvery(dialect.types.recognise(live.type), dialect.types.recognise(wanted.type))) {
+    if (!holdsEvery(from, to)) {
       const message = `${place} changes from ${live.type} to ${wanted.type}, which may not hold every value.`;
       findings.losses.push({ message, requested: false });
     }

@@ -1,8 +1,8 @@
 import type { QualifiedName } from '../dialect/database';
 import {
-  quoteText,
   sameTable,
   statement,
+  words,
   type ColumnShape,
   type ForeignKeyShape,
   type Frame,
@@ -122,33 +122,40 @@ const firstRow = (table: TableShape, { spelling }: SchemaDialect): string[] =>
     ? []
     : [`insert into ${spelling.table(table)} (${NEXT_VALUE}) values (${table.firstValue})`];
 
-function sequenceStatements({ before, after }: Transition<SequenceShape>, { spelling }: SchemaDialect): string[] {
-  const name = spelling.table((before ?? after)!);
+function sequenceStatements({ before, after }: Transition<SequenceShape>, dialect: SchemaDialect): string[] {
+  const name = dialect.spelling.table((before ?? after)!);
+  const { options, next } = dialect.sequences!;
   if (!after) return [`drop sequence ${name}`];
-  if (!before) {
-    const floor = after.start < 1 ? ` minvalue ${after.start}` : '';
-    return [`create sequence ${name} start with ${after.start} increment by ${after.increment}${floor}`];
-  }
-  if (before.increment === after.increment) return [];
+  const step = `increment by ${after.increment}`;
+  if (!before)
+    return [
+      words(
+        'create sequence',
+        name,
+        `start with ${after.start}`,
+        step,
+        after.start < 1 && `minvalue ${after.start}`,
+        options,
+      ),
+    ];
   // One more of the old steps, or a shorter one would land inside the block that was handed out last.
-  return [`select nextval(${quoteText(name)})`, `alter sequence ${name} increment by ${after.increment}`];
+  return before.increment === after.increment ? [] : [next(name), `alter sequence ${name} ${step}`];
 }
 
 /** A new sequence for a table that has rows must start above their ids. */
-function passExistingIds(
-  { tables, sequences, sequenceUses }: Comparison,
-  { spelling, hasSequences }: SchemaDialect,
-): string[] {
+function passExistingIds({ tables, sequences, sequenceUses }: Comparison, dialect: SchemaDialect): string[] {
+  const { spelling } = dialect;
   const isNew = (name: QualifiedName): boolean =>
     [...tables, ...sequences].some(({ before, after }) => !before && sameTable(after!, name));
   return sequenceUses
     .filter((use) => isNew(use.sequence) && !isNew(use.table))
-    .map((use) => {
+    .flatMap((use) => {
       const sequence = spelling.table(use.sequence);
       const highest = `(select max(${spelling.quote(use.column)}) from ${spelling.table(use.table)})`;
-      return hasSequences
-        ? `select setval(${quoteText(sequence)}, ${highest} + 1, false) from ${sequence} where last_value <= ${highest}`
-        : `update ${sequence} set ${NEXT_VALUE} = ${highest} + 1 where ${NEXT_VALUE} <= ${highest}`;
+      return (
+        dialect.sequences?.pass(sequence, highest) ??
+        `update ${sequence} set ${NEXT_VALUE} = ${highest} + 1 where ${NEXT_VALUE} <= ${highest}`
+      );
     });
 }
 

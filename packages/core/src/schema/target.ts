@@ -65,7 +65,7 @@ export function targetSchema(model: Model, dialect: SchemaDialect, codecs: Codec
         ]
       : [],
   );
-  if (dialect.hasSequences) return { tables, sequences, sequenceUses };
+  if (dialect.sequences) return { tables, sequences, sequenceUses };
   return { tables: [...tables, ...sequences.map(standIn)], sequences: [], sequenceUses };
 }
 

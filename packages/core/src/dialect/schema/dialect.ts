@@ -74,7 +74,8 @@ export interface SchemaDialect {
   readonly syntax: ParserOptions;
   readonly types: ColumnTypes;
   readonly reader: SchemaReader;
-  readonly hasSequences: boolean;
+  /** Absent where a table has to stand in for a sequence. */
+  readonly sequences: SequenceSyntax | undefined;
   /** Whether a failed series of changes can be rolled back. */
   readonly transactionalDdl: boolean;
   /** Whether a foreign key can be declared before the table that it refers to. */
@@ -103,8 +104,17 @@ export interface SchemaDialect {
   emptyTables(tables: readonly QualifiedName[], references: readonly Reference[]): string[];
   /** The statements around a series of changes that makes it as atomic as the database allows. */
   frame(options: { readonly suspendForeignKeys: boolean }): Frame;
-  /** Runs `work` while no other process holds this database's schema lock. Where there is none, at once. */
+  /** Runs `work` while no other process holds this database's schema lock.  */
   exclusively<T>(connection: Executor, work: () => Promise<T>): Promise<T>;
+}
+
+/** Its arguments are SQL: a quoted name, an expression. */
+export interface SequenceSyntax {
+  /** What CREATE SEQUENCE needs besides the start and the step. */
+  readonly options?: string;
+  next(sequence: string): string;
+  /** Moves a sequence forward, never back, until its next value is above this one. */
+  pass(sequence: string, value: string): string[];
 }
 
 export interface AlterPhases {

@@ -8,7 +8,7 @@ export * from './dialect';
 export * from './expressions';
 export * from './shapes';
 export { parseColumn, type Constraints } from './parse-table';
-export { DEFAULT_LENGTH, DEFAULT_TIME_PRECISION, DEFAULT_TIMESTAMP_PRECISION, quoteText } from './standard';
+export { DEFAULT_LENGTH, DEFAULT_TIME_PRECISION, DEFAULT_TIMESTAMP_PRECISION, words } from './standard';
 export { readSql } from './tokens';
 
 export const schemaDialects: Readonly<Record<DatabaseName, SchemaDialect>> = {

@@ -6,23 +6,35 @@ import {
   type ColumnTypes,
   type Frame,
   type SchemaDialect,
+  type SequenceSyntax,
   type TableDelta,
 } from '../dialect';
 import { mentions, renameIn } from '../expressions';
 import type { ColumnShape, ForeignKeyShape, IndexShape, Reference, TableShape } from '../shapes';
 import { StandardDdl, words } from '../standard';
 import { mysqlReader, syntax } from './reader';
-import { mysqlTypes } from './types';
+import { mysqlTypes, textLiteral } from './types';
 
 /** Named locks belong to the server, and their names have at most 64 characters. */
 const SCHEMA_LOCK = "concat('dormouse_', md5(database()))";
 const ONE_YEAR = 365 * 24 * 3600;
 
+const sequences: SequenceSyntax = {
+  // Each value is a block of ids already, and the server's cache would skip a thousand blocks at each restart.
+  options: 'nocache',
+  next: (sequence) => `select nextval(${sequence})`,
+  // SETVAL takes nothing but a literal.
+  pass: (sequence, value) => [
+    `set @pass = concat(${textLiteral(`do setval(${sequence}, `)}, coalesce(${value}, 0) + 1, ', false)')`,
+    'execute immediate @pass',
+  ],
+};
+
 export class MariadbSchema extends StandardDdl implements SchemaDialect {
   readonly syntax = syntax;
   readonly types: ColumnTypes;
   readonly reader = mysqlReader((table, command) => this.tableDefinition(table, command));
-  readonly hasSequences = false;
+  readonly sequences: SequenceSyntax | undefined = sequences;
   readonly transactionalDdl = false;
   readonly allowsForwardReferences = false;
   readonly strictForeignKeys = true;
@@ -124,6 +136,8 @@ export class MariadbSchema extends StandardDdl implements SchemaDialect {
 }
 
 export class MysqlSchema extends MariadbSchema {
+  override readonly sequences = undefined;
+
   constructor() {
     super('utf8mb4_0900_bin');
   }

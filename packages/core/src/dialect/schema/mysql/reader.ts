@@ -17,6 +17,7 @@ const KINDS: Readonly<Record<string, CatalogEntry['kind']>> = {
   'BASE TABLE': 'table',
   'SYSTEM VERSIONED': 'table',
   VIEW: 'view',
+  SEQUENCE: 'sequence',
 };
 
 const nameIn = (defaultSchema: string, schema: unknown, name: unknown): QualifiedName => ({
@@ -40,17 +41,18 @@ async function readCatalog(connection: Executor, schemas: readonly string[]): Pr
     ),
   );
   const existing = schemas.length === 0 ? [] : await select(connection, 'show databases');
+  const entries: CatalogEntry[] = [];
+  for (const [schema, table, type] of tables) {
+    const name = nameIn(defaultSchema, schema, table);
+    const kind = KINDS[String(type)] ?? 'other';
+    const [step] = kind === 'sequence' ? await select(connection, `select increment from ${spelling.table(name)}`) : [];
+    entries.push({ ...name, home: String(schema), kind, increment: step && Number(step[0]) });
+  }
   return {
     defaultSchema,
     schemas: existing.map(([name]) => String(name)),
     ignoresCase: Number(folding) !== 0,
-    entries: tables
-      .map(([schema, name, kind]) => ({
-        ...nameIn(defaultSchema, schema, name),
-        home: String(schema),
-        kind: KINDS[String(kind)] ?? 'other',
-      }))
-      .sort((a, b) => (a.name < b.name ? -1 : 1)),
+    entries: entries.sort((a, b) => (a.name < b.name ? -1 : 1)),
   };
 }
 

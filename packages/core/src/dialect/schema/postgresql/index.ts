@@ -1,6 +1,6 @@
 import type { Executor } from '../../../transport/types';
 import { spellings, type QualifiedName } from '../../database';
-import { select, type Frame, type SchemaDialect } from '../dialect';
+import { select, type Frame, type SchemaDialect, type SequenceSyntax } from '../dialect';
 import type { ColumnShape, IndexShape, Reference, TableShape } from '../shapes';
 import { StandardDdl, words } from '../standard';
 import { postgresqlReader, syntax } from './reader';
@@ -9,11 +9,18 @@ import { postgresqlTypes, textLiteral } from './types';
 /** "dormouse" in ASCII. */
 const SCHEMA_LOCK = 0x646f726d6f757365n;
 
+const sequences: SequenceSyntax = {
+  next: (sequence) => `select nextval(${textLiteral(sequence)})`,
+  pass: (sequence, value) => [
+    `select setval(${textLiteral(sequence)}, ${value} + 1, false) from ${sequence} where last_value <= ${value}`,
+  ],
+};
+
 export class PostgresqlSchema extends StandardDdl implements SchemaDialect {
   readonly syntax = syntax;
   readonly types = postgresqlTypes;
   readonly reader = postgresqlReader((table, command) => this.tableDefinition(table, command));
-  readonly hasSequences = true;
+  readonly sequences = sequences;
   readonly transactionalDdl = true;
   readonly allowsForwardReferences = false;
   readonly strictForeignKeys = false;

@@ -30,13 +30,14 @@ export class SqliteSchema extends StandardDdl implements SchemaDialect {
   readonly syntax = syntax;
   readonly types = sqliteTypes;
   readonly reader = sqliteReader;
-  readonly hasSequences = false;
+  readonly sequences = undefined;
   readonly transactionalDdl = true;
   readonly allowsForwardReferences = true;
   readonly strictForeignKeys = false;
   readonly ignoresColumnCase = true;
   readonly restrictIsDefault = false;
   readonly lengthFunction = 'length';
+  #turn: Promise<unknown> = Promise.resolve();
 
   constructor() {
     super(spellings.sqlite);
@@ -123,7 +124,7 @@ export class SqliteSchema extends StandardDdl implements SchemaDialect {
   }
 
   /** The procedure of SQLite's manual for the changes that ALTER TABLE cannot make. */
-  private rebuild({ before, after, addedColumns }: TableDelta): Rebuild {
+  private rebuild({ before, after, addedColumns, indexes }: TableDelta): Rebuild {
     const copy = { ...after, name: `dormouse_new_${after.name}`, indexes: after.indexes.map(asIndex) };
     const copied = after.columns.filter(
       (column) => !column.computed && (!addedColumns.includes(column) || column.fill),
@@ -154,7 +155,7 @@ export class SqliteSchema extends StandardDdl implements SchemaDialect {
       this.renameTable(copy, after.name),
       'pragma legacy_alter_table = off',
     ];
-    const kept = before.indexes.filter((index) => after.indexes.includes(index)).map(asIndex);
+    const kept = before.indexes.filter((index) => !indexes.dropped.includes(index)).map(asIndex);
     return {
       kind: 'rebuild',
       table: after.name,
@@ -197,8 +198,16 @@ export class SqliteSchema extends StandardDdl implements SchemaDialect {
     };
   }
 
+  /**
+   * SQLite has no such lock. Within this process, callers take turns, as waiting for the file would block the one that
+   * holds it. If another process was faster, our transaction fails as a whole, and a second look finds the work done.
+   */
   exclusively<T>(_connection: Executor, work: () => Promise<T>): Promise<T> {
-    return work();
+    const retry = (error: Error): Promise<T> =>
+      /already exists|duplicate column/.test(error.message) ? work() : Promise.reject(error);
+    const result = this.#turn.then(() => work().catch(retry));
+    this.#turn = result.catch(() => undefined);
+    return result;
   }
 }
 
