@@ -103,6 +103,7 @@ export class Tuple implements Iterable<unknown> {
     return [...this.values];
   }
 
+  /** Gives the values in order, so that a tuple can be destructured. */
   [Symbol.iterator](): Iterator<unknown> {
     return this.values[Symbol.iterator]();
   }

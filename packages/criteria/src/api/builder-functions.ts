@@ -41,11 +41,11 @@ export interface NumberBuilder {
   quot<X extends OrTyped<Numeric>, Y extends OrTyped<Numeric>>(x: X, y: Y): Expression<Promoted<TypeOf<X> | TypeOf<Y>>>;
   /** `MOD(x, y)`, which has the sign of `x`. */
   mod<X extends OrTyped<Numeric>, Y extends OrTyped<Numeric>>(x: X, y: Y): Expression<Promoted<TypeOf<X> | TypeOf<Y>>>;
-  /** `-x`. */
+  /** `-x`: the number with the opposite sign. */
   neg<V extends Numeric | null>(x: Typed<V>): Expression<Promoted<V>>;
   /** `SIGN(x)`: -1, 0 or 1. */
   sign<V extends Numeric | null>(x: Typed<V>): Expression<number | NullIn<V>>;
-  /** `ABS(x)`. */
+  /** `ABS(x)`: the magnitude, of the same type. */
   abs<V extends Numeric | null>(x: Typed<V>): Expression<Promoted<V>>;
   /** `CEILING(x)`, of the same type. */
   ceiling<V extends Numeric | null>(x: Typed<V>): Expression<Promoted<V>>;
@@ -53,11 +53,11 @@ export interface NumberBuilder {
   floor<V extends Numeric | null>(x: Typed<V>): Expression<Promoted<V>>;
   /** `ROUND(x, places)`, of the same type. */
   round<V extends Numeric | null>(x: Typed<V>, places?: OrTyped<number>): Expression<Promoted<V>>;
-  /** `SQRT(x)`. */
+  /** `SQRT(x)`: the square root, as a double. */
   sqrt<V extends Numeric | null>(x: Typed<V>): Expression<number | NullIn<V>>;
-  /** `EXP(x)`. */
+  /** `EXP(x)`: e to the power of `x`. */
   exp<V extends Numeric | null>(x: Typed<V>): Expression<number | NullIn<V>>;
-  /** `LN(x)`. */
+  /** `LN(x)`: the natural logarithm. */
   ln<V extends Numeric | null>(x: Typed<V>): Expression<number | NullIn<V>>;
   /** `POWER(x, y)`. */
   power<V extends Numeric | null>(x: Typed<V>, y: OrTyped<Numeric>): Expression<number | NullIn<V>>;
@@ -101,9 +101,9 @@ export interface TextBuilder {
     from: OrTyped<number>,
     length?: OrTyped<number>,
   ): Expression<string | NullIn<V>>;
-  /** `LOWER(x)`. */
+  /** `LOWER(x)`: the text in lower case. */
   lower<V extends string | null>(x: Typed<V>): Expression<string | NullIn<V>>;
-  /** `UPPER(x)`. */
+  /** `UPPER(x)`: the text in upper case. */
   upper<V extends string | null>(x: Typed<V>): Expression<string | NullIn<V>>;
   /** `LENGTH(x)`, in characters. */
   length<V extends string | null>(x: Typed<V>): Expression<number | NullIn<V>>;
@@ -127,11 +127,11 @@ export interface TextBuilder {
 
 /** The builder's functions of dates and times. */
 export interface TemporalBuilder {
-  /** `CURRENT_DATE`. */
+  /** `CURRENT_DATE`: today, as `'2024-02-29'`. */
   currentDate(): Expression<string>;
-  /** `CURRENT_TIME`. */
+  /** `CURRENT_TIME`: the time of day, as `'23:59:59'`. */
   currentTime(): Expression<string>;
-  /** `CURRENT_TIMESTAMP`. */
+  /** `CURRENT_TIMESTAMP`: this instant, by the database's clock. */
   currentTimestamp(): Expression<Date>;
   /** `LOCAL DATE`. */
   localDate(): Expression<string>;

@@ -108,9 +108,9 @@ export interface CriteriaBuilder
 
   /** A value as an expression. It is bound, like any other. */
   literal<T extends NonNullable<unknown> | null>(value: T): Expression<Widened<T>>;
-  /** `NULL`. */
+  /** `NULL`, typed as a value of this class. */
   nullLiteral<C extends BuiltInClass>(type: C): Expression<InstanceOf<C> | null>;
-  /** `NULL`. */
+  /** `NULL`, typed as a value of this class. */
   nullLiteral<T>(type: EntityClass<T>): Expression<T | null>;
   /** A parameter, with a name, a position, or neither. `Array` makes one for `in`. */
   parameter<C extends BuiltInClass>(type: C, name?: string | number): ParameterExpression<InstanceOf<C>>;

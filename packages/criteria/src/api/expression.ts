@@ -30,7 +30,7 @@ export interface Expression<out T = unknown>
   isMember<V>(this: Typed<V>, collection: Typed<Holding<NoInfer<V>>>): Predicate;
   /** `x NOT MEMBER OF collection`. */
   isNotMember<V>(this: Typed<V>, collection: Typed<Holding<NoInfer<V>>>): Predicate;
-  /** `SIZE(x)`. */
+  /** `SIZE(x)`: how many elements the collection has. */
   size(this: Typed<Plural>): Expression<number>;
   /** `x AND y`. */
   and(this: Condition, ...others: Several<Condition>): Predicate;

@@ -105,9 +105,9 @@ export interface TextMethods {
     this: Typed<V>,
     ...how: [] | [Trimspec | OrTyped<string>] | [Trimspec, OrTyped<string>]
   ): Expression<string | NullIn<V>>;
-  /** `LOWER(x)`. */
+  /** `LOWER(x)`: the text in lower case. */
   lower<V extends string | null>(this: Typed<V>): Expression<string | NullIn<V>>;
-  /** `UPPER(x)`. */
+  /** `UPPER(x)`: the text in upper case. */
   upper<V extends string | null>(this: Typed<V>): Expression<string | NullIn<V>>;
   /** `LENGTH(x)`, in characters. */
   length<V extends string | null>(this: Typed<V>): Expression<number | NullIn<V>>;
@@ -158,11 +158,11 @@ export interface NumberMethods {
     this: Typed<V>,
     y: Y,
   ): Expression<Promoted<V | TypeOf<Y>>>;
-  /** `-x`. */
+  /** `-x`: the number with the opposite sign. */
   negated<V extends Numeric | null>(this: Typed<V>): Expression<Promoted<V>>;
   /** `SIGN(x)`: -1, 0 or 1. */
   sign<V extends Numeric | null>(this: Typed<V>): Expression<number | NullIn<V>>;
-  /** `ABS(x)`. */
+  /** `ABS(x)`: the magnitude, of the same type. */
   abs<V extends Numeric | null>(this: Typed<V>): Expression<Promoted<V>>;
   /** `CEILING(x)`, of the same type. */
   ceiling<V extends Numeric | null>(this: Typed<V>): Expression<Promoted<V>>;
@@ -170,11 +170,11 @@ export interface NumberMethods {
   floor<V extends Numeric | null>(this: Typed<V>): Expression<Promoted<V>>;
   /** `ROUND(x, places)`, of the same type. */
   round<V extends Numeric | null>(this: Typed<V>, places?: OrTyped<number>): Expression<Promoted<V>>;
-  /** `SQRT(x)`. */
+  /** `SQRT(x)`: the square root, as a double. */
   sqrt<V extends Numeric | null>(this: Typed<V>): Expression<number | NullIn<V>>;
-  /** `EXP(x)`. */
+  /** `EXP(x)`: e to the power of `x`. */
   exp<V extends Numeric | null>(this: Typed<V>): Expression<number | NullIn<V>>;
-  /** `LN(x)`. */
+  /** `LN(x)`: the natural logarithm. */
   ln<V extends Numeric | null>(this: Typed<V>): Expression<number | NullIn<V>>;
   /** `POWER(x, y)`. */
   power<V extends Numeric | null>(this: Typed<V>, y: OrTyped<Numeric>): Expression<number | NullIn<V>>;

@@ -207,9 +207,9 @@ export interface MapJoin<
 > extends PluralJoin<Z, V, N> {
   /** The joined attribute. */
   getModel(): MapAttribute;
-  /** `KEY(x)`. */
+  /** `KEY(x)`: the key of each entry. */
   key(): Path<K | N>;
-  /** `VALUE(x)`. */
+  /** `VALUE(x)`: the value of each entry. */
   value(): Path<V | N>;
   /** `ENTRY(x)`, which can only be selected. */
   entry(): Expression<{ key: K; value: V } | N>;

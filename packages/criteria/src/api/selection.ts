@@ -9,7 +9,7 @@ export interface Selection<out T = unknown> extends TupleElement<T> {
   alias(name: string): this;
   /** Whether it comes from `tuple`, `array`, `construct` or `multiselect`. */
   isCompoundSelection(): boolean;
-  /** @throws {IllegalStateException} unless it is a compound selection. */
+  /** The items of a compound selection. Any other throws `IllegalStateException`. */
   getCompoundSelectionItems(): Selection[];
 }
 

@@ -29,6 +29,7 @@ export enum BindableType {
 
 /** An entity type or an attribute: what a Criteria path can stand for. */
 export interface Bindable {
+  /** Whether it is an entity type, a singular attribute or a plural one. */
   getBindableType(): BindableType;
   /** The class of the entity, of the attribute's value, or of a collection's elements. */
   getBindableJavaType(): AnyClass;
@@ -44,6 +45,7 @@ export interface AttributeHandle<X = never, K extends string = string> {
 
 /** A persistent field of the class `X`. */
 export interface Attribute<X = never, K extends string = string> extends AttributeHandle<X, K>, Bindable {
+  /** How it is mapped: basic, embedded, or a kind of association. */
   getPersistentAttributeType(): PersistentAttributeType;
   /** The entity, embeddable or mapped superclass in which the field is declared. */
   getDeclaringType(): ManagedType;
@@ -57,7 +59,9 @@ export interface Attribute<X = never, K extends string = string> extends Attribu
 
 /** An attribute that holds one `T`. */
 export interface SingularAttribute<X = never, T = unknown, K extends string = string> extends Attribute<X, K> {
+  /** Whether it is the id, or a part of it. */
   isId(): boolean;
+  /** Whether it is the `@Version` attribute. */
   isVersion(): boolean;
   /** Whether it may be null. */
   isOptional(): boolean;
@@ -67,6 +71,7 @@ export interface SingularAttribute<X = never, T = unknown, K extends string = st
 
 /** An attribute that holds many `E`. */
 export interface PluralAttribute<X = never, E = unknown, K extends string = string> extends Attribute<X, K> {
+  /** Whether it is a collection, set, list or map. */
   getCollectionType(): CollectionType;
   /** The type of the elements, or of a map's values. */
   getElementType(): Type<E>;
@@ -78,6 +83,8 @@ export interface MapAttribute<X = never, Key = unknown, V = unknown, K extends s
   V,
   K
 > {
+  /** The type of the map's keys. */
   getKeyType(): Type<Key>;
+  /** The class of the map's keys. */
   getKeyJavaType(): AnyClass;
 }
