@@ -1,0 +1,1 @@
+export { DormouseModule, type DormouseModuleAsyncOptions, type DormouseModuleOptions } from './dormouse-module';
