@@ -18,8 +18,12 @@ const NO_ID: Stored[] = [];
 export class StatelessWriter {
   readonly #journal: Journal;
 
-  constructor(private readonly writer: Writer) {
-    this.#journal = new Journal(writer.ids);
+  /** In a manager's transaction it shares that manager's journal, and so follows its savepoints. */
+  constructor(
+    private readonly writer: Writer,
+    journal = new Journal(writer.ids),
+  ) {
+    this.#journal = journal;
   }
 
   afterCommit(): void {

@@ -8,6 +8,18 @@ interface Call {
 }
 
 const current = new AsyncLocalStorage<Call>();
+let running = 0;
+let checkQueued = false;
+
+/** While a storage is enabled, every promise in the process pays for it. Switching is too slow to do for each call. */
+function restWhenIdle(): void {
+  if (--running > 0 || checkQueued) return;
+  checkQueued = true;
+  queueMicrotask(() => {
+    checkQueued = false;
+    if (running === 0) current.disable();
+  });
+}
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
@@ -45,7 +57,11 @@ export class Callbacks {
   run(work: () => unknown): void {
     this.count++;
     const call: Call = { by: this };
-    const end = (): void => void (call.by = undefined);
+    running++;
+    const end = (): void => {
+      call.by = undefined;
+      restWhenIdle();
+    };
     let result: unknown;
     try {
       result = current.run(call, work);

@@ -1,6 +1,6 @@
 import type { Entry, PersistenceContext } from '../context';
 import { differs, uniqueKeysOf, type Layouts, type PluralField, type Watch } from '../flush';
-import type { ToOneAttribute } from '../metamodel/attributes';
+import type { AssociationAttribute, BasicAttribute, PluralAttribute, ToOneAttribute } from '../metamodel/attributes';
 import type { EntityModel } from '../metamodel/model';
 import type { Column, Table } from '../metamodel/tables';
 import type { Dependencies } from '../plan/types';
@@ -8,6 +8,9 @@ import { associationsOf } from './associations';
 
 /** What to compare for each entity; undefined if none of its changes matter. */
 export type Watcher = (entity: EntityModel) => Watch | undefined;
+
+/** Whether a change to the association matters through what it cascades to. */
+type Leads = (attribute: AssociationAttribute) => boolean;
 
 /** The stored entities that differ from their snapshots in what is watched. It stops after `most`. */
 export function changedEntries(context: PersistenceContext, watcher: Watcher, most = Infinity): Entry[] {
@@ -37,6 +40,10 @@ function unlessEmpty(watch: Watch): Watch | undefined {
   return watch.basics.length + watch.toOnes.length + watch.links.length + watch.plurals.length > 0 ? watch : undefined;
 }
 
+function tablesOf({ family }: EntityModel): Table[] {
+  return family.flatMap((entity) => entity.tables.map(({ table }) => table));
+}
+
 /** Which changes can affect which queries. An automatic flush compares nothing else. */
 export class Watches {
   readonly #byQuery = new WeakMap<Dependencies, Watcher>();
@@ -45,17 +52,26 @@ export class Watches {
 
   readonly everything: Watcher = (entity) => (entity.abstract ? undefined : this.layouts.of(entity));
 
-  /** The attributes whose old values a new row of this entity may be about to take. */
+  /** The changes that may free a unique value which a new entity of this kind is about to take. */
   readonly rivalsOf = memoized((inserted: EntityModel): Watcher => {
-    const tables = this.#reach(inserted);
+    const tables = new Set([...this.#reach(inserted)].filter((table) => uniqueKeysOf(table).length > 0));
     const columns = new Set([...tables].flatMap((table) => uniqueKeysOf(table).flat()));
-    return memoized((entity) => this.#watch(entity, { tables, columns }, false));
+    const deletes: Leads = ({ orphanRemoval, target }) =>
+      orphanRemoval && tablesOf(target).some((table) => tables.has(table));
+    return memoized((entity) => this.#watch(entity, { tables, columns }, deletes));
   });
 
   forQuery(dependencies: Dependencies): Watcher {
     let watcher = this.#byQuery.get(dependencies);
-    if (!watcher)
-      this.#byQuery.set(dependencies, (watcher = memoized((entity) => this.#watch(entity, dependencies, true))));
+    if (watcher) return watcher;
+    const cascades: Leads = ({ cascades, orphanRemoval, target }) =>
+      (cascades.has('persist') || orphanRemoval) && this.affects(target, dependencies);
+    watcher = memoized((entity) =>
+      this.#anyChangeMatters(entity, dependencies)
+        ? this.everything(entity)
+        : this.#watch(entity, dependencies, cascades),
+    );
+    this.#byQuery.set(dependencies, watcher);
     return watcher;
   }
 
@@ -70,79 +86,56 @@ export class Watches {
 
   /** The tables that may be written when such an entity is persisted or removed. */
   readonly #reach = memoized((start: EntityModel): ReadonlySet<Table> => {
-    const tables = new Set<Table>();
     const entities = new Set(start.family);
+    const tables: Table[] = [];
     for (const entity of entities) {
-      for (const { table } of entity.tables) tables.add(table);
-      for (const attribute of [...entity.toOnes, ...entity.plurals]) {
-        if (attribute.link.kind === 'table') tables.add(attribute.link.table);
-      }
-      for (const attribute of associationsOf(entity)) {
-        const { cascades, target } = attribute;
+      tables.push(
+        ...tablesOf(entity),
+        ...[...entity.toOnes, ...entity.plurals].flatMap((each) => this.#writtenBy(each)),
+      );
+      for (const { cascades, target } of associationsOf(entity)) {
         if (cascades.has('persist') || cascades.has('remove')) target.family.forEach((each) => entities.add(each));
-        if (attribute.kind === 'toMany' && this.#places(this.layouts.pluralField(attribute))) {
-          for (const table of tablesOf(target)) tables.add(table);
-        }
       }
     }
-    return tables;
+    return new Set(tables);
   });
 
-  #places({ attribute, owning, indexColumns }: PluralField): boolean {
-    return attribute.link.kind === 'targetColumns' && (owning || indexColumns.length > 0);
+  /** The tables, other than its entity's, that a change to the attribute writes. */
+  #writtenBy(attribute: ToOneAttribute | PluralAttribute): Table[] {
+    if (attribute.link.kind === 'table') return [attribute.link.table];
+    if (attribute.kind !== 'toMany') return [];
+    const { owning, indexColumns } = this.layouts.pluralField(attribute);
+    return owning || indexColumns.length > 0 ? tablesOf(attribute.target) : [];
   }
 
-  #watch(entity: EntityModel, dependencies: Dependencies, cascading: boolean): Watch | undefined {
-    if (entity.abstract) return undefined;
-    const layout = this.layouts.of(entity);
-    const { tables, columns } = dependencies;
-    const read = entity.tables.some(({ table }) => tables.has(table));
-    const decides = (column: Column): boolean => read && columns.has(column);
-    // Any change at all may reach these columns.
-    const derived = [...layout.recomputed, ...(layout.version ? [layout.version] : [])];
-    const indirect =
-      entity.callbacks.preUpdate.length > 0 &&
-      cascading &&
-      layout.basics.some(({ attribute }) => attribute.updatable && decides(attribute.column));
-    if (indirect || derived.some(({ attribute }) => decides(attribute.column))) return layout;
+  /** A version, a generated column and what a callback sets all change along with any other attribute. */
+  #anyChangeMatters({ tables, basics, version, callbacks }: EntityModel, dependencies: Dependencies): boolean {
+    const follows = (attribute: BasicAttribute): boolean =>
+      attribute === version ||
+      attribute.column.generated === 'always' ||
+      (callbacks.preUpdate.length > 0 && attribute.updatable);
+    return (
+      tables.some(({ table }) => dependencies.tables.has(table)) &&
+      basics.some((attribute) => dependencies.columns.has(attribute.column) && follows(attribute))
+    );
+  }
 
-    const leads = ({
-      cascades,
-      orphanRemoval,
-      target,
-    }: Pick<ToOneAttribute, 'cascades' | 'orphanRemoval' | 'target'>): boolean =>
-      cascading
-        ? (cascades.has('persist') || orphanRemoval) && this.affects(target, dependencies)
-        : orphanRemoval && tablesOf(target).some((table) => tables.has(table) && uniqueKeysOf(table).length > 0);
-    const written = (field: PluralField): boolean => {
-      const { link } = field.attribute;
-      if (link.kind === 'table') return tables.has(link.table) && (cascading || uniqueKeysOf(link.table).length > 0);
-      return (
-        this.#places(field) &&
-        [...link.columns, ...field.indexColumns].some(
-          (column) =>
-            columns.has(column) ||
-            (cascading && tablesOf(field.association!.target).some((table) => tables.has(table))),
-        )
-      );
-    };
-    const referring = (field: PluralField): boolean =>
-      field.element?.referrals?.(null).some(({ attribute }) => attribute && leads(attribute)) ?? false;
+  #watch(entity: EntityModel, { tables, columns }: Dependencies, leads: Leads): Watch | undefined {
+    if (entity.abstract) return undefined;
+    const { basics, toOnes, links, plurals, idWidth } = this.layouts.of(entity);
+    const isRead = entity.tables.some(({ table }) => tables.has(table));
+    const decides = (column: Column): boolean => isRead && columns.has(column);
+    const writes = (attribute: ToOneAttribute | PluralAttribute): boolean =>
+      this.#writtenBy(attribute).some((table) => tables.has(table));
+    const held = ({ association, element }: PluralField): (AssociationAttribute | undefined)[] =>
+      element?.referrals?.(null).map(({ attribute }) => attribute) ?? [association];
     return unlessEmpty({
-      basics: layout.basics.filter(
-        ({ attribute, position }) => position >= layout.idWidth && decides(attribute.column),
-      ),
-      toOnes: layout.toOnes.filter(
+      basics: basics.filter(({ attribute, position }) => position >= idWidth && decides(attribute.column)),
+      toOnes: toOnes.filter(
         ({ attribute, link, identifying }) => !identifying && (link.columns.some(decides) || leads(attribute)),
       ),
-      links: layout.links.filter((each) => (each.link.kind === 'table' && tables.has(each.link.table)) || leads(each)),
-      plurals: layout.plurals.filter(
-        (field) => written(field) || referring(field) || (field.association && leads(field.association)),
-      ),
+      links: links.filter((attribute) => writes(attribute) || leads(attribute)),
+      plurals: plurals.filter((field) => writes(field.attribute) || held(field).some((each) => each && leads(each))),
     });
   }
-}
-
-function tablesOf({ family }: EntityModel): Table[] {
-  return family.flatMap((entity) => entity.tables.map(({ table }) => table));
 }
