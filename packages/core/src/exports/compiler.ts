@@ -1,1 +1,1 @@
-export {};
+export type { SqlFunction, SqlFunctions } from '../analyse/registered-functions';

@@ -1,0 +1,144 @@
+import {
+  type Expression,
+  expressionKey,
+  type Input,
+  layoutOf,
+  type RegisteredFunction,
+  storageOf,
+  type Subquery,
+} from '../analyse';
+import type { Operand, Placement } from '../dialect/query';
+import { unreachable } from '../errors';
+import { call, caseOf, fragment, Level, print, sql, type Sql, type SqlQuery, unsupported } from '../sql';
+import { lowerAggregate } from './aggregates';
+import type { Block } from './block';
+import type { EntityRow } from './entity-row';
+import { joinByKey } from './navigate';
+import { lowerPlace, passThrough, rowOf } from './places';
+import { lowerCondition, lowerPredicate } from './predicates';
+import { lowerQuery } from './query';
+
+/** An expression as SQL, one operand per column. `placement` matters only if it is a literal or a parameter. */
+export function lowerOperands(
+  block: Block,
+  expression: Expression,
+  placement?: (index: number) => Placement,
+): Operand[] {
+  if (expression.kind === 'input') return block.lowering.inputs.operands(expression, placement);
+  if (expression.kind === 'row') return expression.items.flatMap((item) => lowerOperands(block, item));
+  const layout = layoutOf(expression.type);
+  const pieces = block.known?.get(expressionKey(expression)) ?? lowerPieces(block, expression);
+  return pieces.map((piece, index) => ({ sql: piece, type: layout[index] }));
+}
+
+export const lowerColumns = (block: Block, expression: Expression): Sql[] =>
+  lowerOperands(block, expression).map((operand) => operand.sql);
+
+/** For an expression that is known to have one column. */
+export const lowerOperand = (block: Block, expression: Expression): Operand => lowerOperands(block, expression)[0];
+
+/** Inside CASE, COALESCE or an aggregate, a TREAT that meets another class gives null and decides no predicate. */
+export const unguarded = <T>(block: Block, work: () => T): T => block.using({ guards: undefined }, work);
+
+function lowerPieces(block: Block, expression: Exclude<Expression, Input | { kind: 'row' }>): readonly Sql[] {
+  const { dialect } = block;
+  switch (expression.kind) {
+    case 'path':
+      return lowerPlace(block, expression.place);
+    case 'operation': {
+      const lowerAll = (): Operand[] => expression.args.map((each) => lowerOperand(block, each));
+      const args = expression.name === 'coalesce' ? unguarded(block, lowerAll) : lowerAll();
+      return [dialect.operations[expression.name](args, storageOf(expression.type))];
+    }
+    case 'cast':
+      return [dialect.cast(lowerOperand(block, expression.operand), storageOf(expression.type)!)];
+    case 'native':
+      return [call(expression.name, ...lowerArguments(block, expression.args))];
+    case 'registered':
+      return [callRegistered(block, expression.function, lowerArguments(block, expression.args))];
+    case 'aggregate':
+      return [unguarded(block, () => lowerAggregate(block, expression))];
+    case 'case':
+      return unguarded(block, () => {
+        const conditions = expression.conditions.map((each) => lowerCondition(block, each));
+        const results = expression.results.map((each) => lowerColumns(block, each));
+        return results[0].map((_, part) =>
+          caseOf(
+            conditions.map((when, index) => [when, results[index][part]]),
+            results[conditions.length]?.[part],
+          ),
+        );
+      });
+    case 'typeOf':
+      return [entityRowOf(block, expression.operand).discriminator()];
+    case 'idOf':
+      return lowerColumns(block, expression.operand);
+    case 'subquery':
+      return scalarSubquery(block, expression);
+    case 'unresolved':
+      throw expression.error;
+    case 'and':
+    case 'or':
+    case 'not':
+    case 'comparison':
+    case 'quantified':
+    case 'between':
+    case 'like':
+    case 'in':
+    case 'inSubquery':
+    case 'isNull':
+    case 'isDistinct':
+    case 'exists':
+      return [lowerPredicate(block, expression)];
+    default:
+      return unreachable(expression as never);
+  }
+}
+
+export function lowerArguments(block: Block, args: readonly Expression[]): Sql[] {
+  return args.map((each) => lowerOperands(block, each, () => 'argument')[0].sql);
+}
+
+export function callRegistered({ dialect }: Block, { name, templates }: RegisteredFunction, args: readonly Sql[]): Sql {
+  const template = templates[dialect.name];
+  if (!template)
+    throw unsupported(
+      dialect,
+      `the function ${name}`,
+      `Give it SQL for "${dialect.name}" in the factory's "functions".`,
+    );
+  return fragment(
+    template.map((part) => (typeof part === 'string' ? part : sql`${args[part]}`)),
+    Level.Operator,
+  );
+}
+
+/** The tables of an entity-valued expression. A null one keeps its row. */
+export function entityRowOf(block: Block, expression: Expression): EntityRow {
+  if (expression.kind === 'path' && expression.place.kind !== 'treat') return rowOf(block, expression.place, 'left');
+  const { entity } = expression.type as Expression['type'] & { kind: 'entity' };
+  return joinByKey(block.lowering, block.from, entity, lowerColumns(block, expression), 'left');
+}
+
+export function lowerSubquery(block: Block, { query, owner }: Subquery): SqlQuery {
+  if (owner) passThrough(block, owner);
+  return lowerQuery(block, query);
+}
+
+function scalarSubquery(block: Block, subquery: Subquery): Sql[] {
+  const { dialect } = block;
+  const { query } = subquery;
+  const lowered = lowerSubquery(block, subquery);
+  const { limit, grouped, groupBy } =
+    query.kind === 'select' ? query : { limit: undefined, grouped: false, groupBy: [] };
+  const oneRow = (grouped && groupBy.length === 0) || (limit?.source.kind === 'constant' && limit.source.stored === 1);
+  return layoutOf(subquery.type).map((_, part, layout) => {
+    const single = layout.length === 1 ? lowered : columnOfQuery(lowered, part);
+    return oneRow ? sql`(${print(single, dialect)})` : dialect.scalarSubquery(single);
+  });
+}
+
+function columnOfQuery(query: SqlQuery, part: number): SqlQuery {
+  if (query.kind === 'select') return { ...query, columns: [query.columns[part]] };
+  return { ...query, left: columnOfQuery(query.left, part), right: columnOfQuery(query.right, part) };
+}
