@@ -4,7 +4,7 @@ export { ChangeSet, lacksId } from './change-set';
 export { ColumnCodecs } from './column-codecs';
 export { idChanged, idMissing, placed, staleEntity, transientReference } from './errors';
 export { givenValue, keyOfHeld, requireTarget, type BasicField, type ToOneField } from './fields';
-export { IdGenerators, randomId } from './ids';
+export { IdGenerators, IdLease, randomId } from './ids';
 export { Journal, type Mark } from './journal';
 export { uniqueKeysOf } from './key-rules';
 export { differs, Layouts, linkUnchanged, type Layout, type Watch } from './layout';

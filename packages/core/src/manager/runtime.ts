@@ -1,14 +1,15 @@
 import { createCriteriaBuilder, suggestName, type AnyClass, type CriteriaBuilder } from '@dormouse/criteria';
 import type { LockModeType } from '../context';
 import { IllegalArgumentException, IllegalStateException, MappingException } from '../errors';
+import { IdLease } from '../flush';
 import type { Ref } from '../lazy';
 import { Writer } from '../lifecycle';
 import { LoadQueries } from '../loader';
 import type { EntityModel, Model, NamedQueryModel } from '../metamodel/model';
-import { QueryCompiler } from '../plan';
+import { QueryCompiler, type GenerateIds } from '../plan';
 import { Runners, TypedQuery, type QueryHost } from '../query';
 import type { Toolkit } from '../read';
-import type { Transport } from '../transport/types';
+import type { DatabaseTransaction, Transport } from '../transport/types';
 import { createValidation } from '../validation';
 import { FilterCatalog } from './filters';
 import type { EntityManagerFactoryOptions } from './options';
@@ -33,7 +34,9 @@ export class Runtime {
     { functions, validation, batchSize }: EntityManagerFactoryOptions,
   ) {
     const { database, codecs } = transport;
-    const compiler = new QueryCompiler({ model, database, codecs, functions });
+    const generateIds: GenerateIds = (entity, count, executor) =>
+      this.writer.ids.take(entity.root, count, executor as DatabaseTransaction, new IdLease());
+    const compiler = new QueryCompiler({ model, database, codecs, functions, generateIds });
     const toolkit: Toolkit = { model, codecs, compile: (statement) => compiler.compile(statement) };
     this.runners = new Runners(toolkit, database);
     this.loadQueries = new LoadQueries(toolkit);
