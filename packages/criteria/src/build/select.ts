@@ -81,7 +81,8 @@ export class SelectNode extends StatementNode implements Nestable {
   }
 
   limit(count: unknown): this {
-    this.#limit = countTerm(count, 'a limit');
+    // A subquery that is known to give at most one row needs no check that it does.
+    this.#limit = count === 1 ? integerLiteral(1) : countTerm(count, 'a limit');
     return this;
   }
 
