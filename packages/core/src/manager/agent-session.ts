@@ -1,20 +1,22 @@
+import { StatelessWriter } from '../agent';
 import type { Dependencies } from '../plan/types';
 import type { DatabaseTransaction, Executor } from '../transport/types';
 import type { Contexts } from './contexts';
 import type { Runtime } from './runtime';
 import { ManagerSession } from './session';
-import { Transaction, type Outcomes } from './transaction';
+import { Transaction } from './transaction';
 
 /** The state behind an entity agent. It never holds an entity: each read gets a session that ends with it. */
 export class AgentSession extends ManagerSession {
   readonly own: Transaction;
+  readonly #writer: StatelessWriter;
 
   constructor(
     runtime: Runtime,
     private readonly contexts: Contexts,
-    private readonly writer: Outcomes,
   ) {
     super(runtime, contexts.find()?.filters);
+    const writer = (this.#writer = new StatelessWriter(runtime.writer));
     this.own = new Transaction(runtime.transport, {
       requireOpen: () => this.requireOpen(),
       beforeCommit: () => undefined,
@@ -23,21 +25,30 @@ export class AgentSession extends ManagerSession {
     });
   }
 
+  /** The manager whose transaction it works in, if it does. */
+  get #host(): ManagerSession | undefined {
+    return this.own.isActive() ? undefined : this.contexts.transactional();
+  }
+
+  /** In a manager's transaction, that manager's rollback must take back the ids and versions that are set. */
+  get writer(): StatelessWriter {
+    const host = this.#host;
+    return host ? new StatelessWriter(this.runtime.writer, host.work.journal) : this.#writer;
+  }
+
   protected override get begun(): Transaction {
-    return (!this.own.isActive() && this.contexts.transactional()?.transactions) || this.own;
+    return this.#host?.transactions ?? this.own;
   }
 
   /** The manager whose transaction it shares may hold changes that the agent's statements must see. */
   override flushFor(dependencies: Dependencies | undefined): Promise<void> | undefined {
-    return this.own.isActive() ? undefined : this.contexts.transactional()?.flushFor(dependencies);
+    return this.#host?.flushFor(dependencies);
   }
 
   override async write<T>(work: (executor: Executor) => Promise<T>): Promise<T> {
     this.requireWritable();
     await this.flushFor(undefined);
-    const transaction = this.begun;
-    if (transaction !== this.own) transaction.admit(this.writer);
-    return transaction.within(work as (transaction: DatabaseTransaction) => Promise<T>);
+    return this.begun.within(work as (transaction: DatabaseTransaction) => Promise<T>);
   }
 
   override enter(): ManagerSession {

@@ -1,6 +1,5 @@
 import type { EntityClass } from '@dormouse/criteria';
 import type { Knex } from 'knex';
-import { StatelessWriter } from '../agent';
 import { Entry, type LockModeType } from '../context';
 import { EntityNotFoundException } from '../errors';
 import type { QueryHost } from '../query';
@@ -25,13 +24,11 @@ export class EntityAgent<Unit extends PersistenceUnit = PersistenceUnit>
   implements AsyncDisposable
 {
   readonly #session: AgentSession;
-  readonly #writer: StatelessWriter;
 
   /** @internal */
   constructor(runtime: Runtime, contexts: Contexts) {
     super(runtime);
-    this.#writer = new StatelessWriter(runtime.writer);
-    this.#session = new AgentSession(runtime, contexts, this.#writer);
+    this.#session = new AgentSession(runtime, contexts);
   }
 
   /** Inserts an entity, and sets its generated id. */
@@ -168,6 +165,6 @@ export class EntityAgent<Unit extends PersistenceUnit = PersistenceUnit>
   async #write(operation: Operation, entities: Iterable<object>): Promise<void> {
     const all = [...entities];
     if (all.length > 0)
-      await this.#session.write((executor) => this.#writer[operation](all, executor as DatabaseTransaction));
+      await this.#session.write((executor) => this.#session.writer[operation](all, executor as DatabaseTransaction));
   }
 }

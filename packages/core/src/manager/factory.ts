@@ -105,9 +105,9 @@ export class EntityManagerFactory<Unit extends PersistenceUnit = PersistenceUnit
     return {
       create: resetting(() => manager.create()),
       drop: resetting(() => manager.drop()),
-      truncate: resetting(() => manager.truncate()),
+      truncate: () => manager.truncate(),
       validate: () => manager.validate(),
-      diff: () => manager.diff(),
+      diff: (options) => manager.diff(options),
     };
   }
 

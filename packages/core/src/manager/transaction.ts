@@ -32,16 +32,12 @@ export interface EntityTransaction {
   isActive(): boolean;
 }
 
-/** Hears how a transaction has ended. */
-export interface Outcomes {
-  afterCommit(): void;
-  afterRollback(): void;
-}
-
 /** What a transaction belongs to: an entity manager or an entity agent. */
-export interface Participant extends Outcomes {
+export interface Participant {
   requireOpen(): void;
   beforeCommit(): Promise<void> | undefined;
+  afterCommit(): void;
+  afterRollback(): void;
 }
 
 const isolationLevels = ['read uncommitted', 'read committed', 'repeatable read', 'serializable'];
@@ -62,7 +58,6 @@ export class Transaction implements EntityTransaction {
   #doomed: { cause?: unknown } | undefined;
   /** Settles when the last implicit transaction has ended. */
   #implicit: Promise<unknown> | undefined;
-  #guests: Set<Outcomes> | undefined;
 
   constructor(transport: Transport, participant: Participant) {
     this.#transport = transport;
@@ -126,11 +121,6 @@ export class Transaction implements EntityTransaction {
     this.#doomed = undefined;
   }
 
-  /** Lets another participant, which writes in this transaction, hear how it ends. */
-  admit(guest: Outcomes): void {
-    (this.#guests ??= new Set()).add(guest);
-  }
-
   /** Runs `work` in the active transaction, or else in one of its own, after any such that came before. */
   async within<T>(work: (transaction: DatabaseTransaction) => Promise<T>): Promise<T> {
     while (!this.#active && this.#implicit) await this.#implicit;
@@ -186,25 +176,25 @@ export class Transaction implements EntityTransaction {
       await this.#rollback();
       throw error;
     }
-    const { current, listeners } = this.#detach();
+    const current = this.#detach();
     try {
       await current!.commit();
     } catch (error) {
-      for (const listener of listeners) listener.afterRollback();
+      this.#participant.afterRollback();
       throw error;
     }
-    for (const listener of listeners) listener.afterCommit();
+    this.#participant.afterCommit();
   }
 
   async #rollback(): Promise<void> {
-    const { current, listeners } = this.#detach();
+    const current = this.#detach();
     await current?.rollback();
-    for (const listener of listeners) listener.afterRollback();
+    this.#participant.afterRollback();
   }
 
-  #detach(): { current: DatabaseTransaction | undefined; listeners: Outcomes[] } {
-    const ended = { current: this.#current, listeners: [this.#participant, ...(this.#guests ?? [])] };
-    this.#current = this.#doomed = this.#guests = undefined;
+  #detach(): DatabaseTransaction | undefined {
+    const ended = this.#current;
+    this.#current = this.#doomed = undefined;
     this.#active = this.#ending = false;
     this.#settings = {};
     return ended;
