@@ -26,6 +26,8 @@ export interface ConnectionContext extends LinkContext {
   readonly endpoint: Endpoint;
 }
 
+/** Stands for the SQL in the message of a failure. */
+export const SET_UP = '(setting up the connection)';
 const CHANGES_SCHEMA = /^\s*(?:alter|create|drop|deallocate|discard)\b/i;
 
 /** One pooled connection. Here statements are observed, and a driver's errors become ours. */
@@ -74,6 +76,10 @@ export class Connection {
     }
   }
 
+  configure(): Promise<void> {
+    return this.attempt(SET_UP, (link) => link.configure?.());
+  }
+
   control(sql: string): Promise<unknown> {
     return this.attempt(sql, (link) => link.control(sql));
   }
@@ -108,7 +114,7 @@ export class Connection {
     } catch {
       this.discard();
     }
-    await this.link.restore?.().catch(() => {});
+    if (!this.isBroken) await this.link.restore?.().catch(() => this.discard());
   }
 
   discard(): void {

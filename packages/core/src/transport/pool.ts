@@ -2,7 +2,7 @@ import { clearImmediate, setImmediate } from 'node:timers';
 import type { Knex } from 'knex';
 import { IllegalStateException, PersistenceException } from '../errors';
 import type { Endpoint, Observer } from '../observe';
-import { Connection, type ConnectionContext, type RawConnection } from './connection';
+import { Connection, type ConnectionContext, type RawConnection, SET_UP } from './connection';
 import type { Driver } from './drivers/driver';
 import type { KnexSource } from './knex-source';
 
@@ -102,7 +102,7 @@ export class Pool implements ConnectionContext {
     const connection = this.connectionOf(raw);
     if (connection.isInitialized) return connection;
     try {
-      await connection.attempt('(setting up the connection)', (link) => link.initialize());
+      await connection.attempt(SET_UP, (link) => link.initialize());
     } catch (error) {
       this.#tarn.release(raw);
       throw error;

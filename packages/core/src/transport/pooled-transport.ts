@@ -1,6 +1,6 @@
 import type { Knex } from 'knex';
 import type { DatabaseName } from '../dialect/database';
-import { IllegalArgumentException, IllegalStateException } from '../errors';
+import { IllegalStateException } from '../errors';
 import { boundKnex } from './bound-knex';
 import { StreamingCursor } from './cursor';
 import type { Holder, Pool } from './pool';
@@ -22,8 +22,6 @@ import type {
   Transport,
   WriteResult,
 } from './types';
-
-const ISOLATION_LEVELS: readonly unknown[] = ['read uncommitted', 'read committed', 'repeatable read', 'serializable'];
 
 export class PooledTransport implements Transport {
   readonly driver: DriverName;
@@ -59,9 +57,12 @@ export class PooledTransport implements Transport {
   async query(statement: Statement, bindings: readonly Binding[], options?: StatementOptions): Promise<Row[]> {
     const pool = this.#pool;
     const connection = pool.takeWarm() ?? (await pool.acquire());
+    const { configuresReads } = connection.link;
     try {
+      if (configuresReads) await connection.configure();
       return await connection.run('rows', statement, bindings, options);
     } finally {
+      if (configuresReads) await connection.reset();
       pool.release(connection);
     }
   }
@@ -88,6 +89,9 @@ export class PooledTransport implements Transport {
     };
     const host = { connection, isOccupied: true, use: <T>(work: () => T) => work(), onFailure: () => {}, onDetach };
     const cursor = new StreamingCursor(host, statement, bindings, options);
+    if (connection.link.configuresReads) {
+      await connection.configure().catch((failure) => onDetach().then(() => Promise.reject(failure)));
+    }
     pool.holders.add(holder);
     await cursor.open();
     if (pool.isContended) cursor.yieldConnection();
@@ -99,12 +103,6 @@ export class PooledTransport implements Transport {
   }
 
   async begin(options: BeginOptions = {}): Promise<DatabaseTransaction> {
-    if (options.isolation !== undefined && !ISOLATION_LEVELS.includes(options.isolation)) {
-      throw new IllegalArgumentException('INVALID_OPTION', {
-        problem: 'The option `isolation` is not an isolation level.',
-        cure: `Use one of: ${ISOLATION_LEVELS.join(', ')}.`,
-      });
-    }
     const onReplica = this.#replicas.pools.length > 0 ? await this.#replicas.begin(options) : undefined;
     return onReplica ?? Transaction.begin(this.#pool, options);
   }
@@ -134,7 +132,7 @@ export class PooledTransport implements Transport {
     const connection = await this.#pool.acquire();
     const session = new Session(this.#pool, connection);
     try {
-      await connection.attempt('(setting up the connection)', (link) => link.configure?.());
+      await connection.configure();
       const result = await work(session);
       if (!mustCommit || !connection.link.inTransaction) return result;
       throw new IllegalStateException('TRANSACTION_LEFT_OPEN', {

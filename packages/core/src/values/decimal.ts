@@ -61,7 +61,7 @@ export function parseDecimal(text: string): Decimal | undefined {
   const start = text.charCodeAt(0) === 45 ? 1 : 0;
   let at = start;
   let whole = 0;
-  let digit = 0;
+  let digit: number;
   while (at < length && (digit = text.charCodeAt(at) - 48) >= 0 && digit <= 9) {
     whole = whole * 10 + digit;
     at++;

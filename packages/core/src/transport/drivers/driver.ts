@@ -52,6 +52,8 @@ export interface LinkContext {
 export interface Link {
   /** What the database last said about being in a transaction. */
   readonly inTransaction: boolean;
+  /** Whether even a plain query needs `configure`. */
+  readonly configuresReads?: boolean;
   /** Runs once, before anything else. */
   initialize(): Promise<void>;
   send<W extends Want>(want: W, statement: Statement, bindings: readonly Binding[]): Results[W] | Promise<Results[W]>;

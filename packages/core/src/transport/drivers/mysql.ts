@@ -64,6 +64,8 @@ function typeOf({ columnType, extendedFormat }: Field): StorageType | undefined 
 /** Values travel apart from the SQL, through `execute`, so no escaping rule or SQL mode can make them part of it. */
 class MysqlLink implements Link {
   inTransaction = false;
+  configuresReads = false;
+  #hasSwitchedZone = false;
   readonly #statements: StatementCache<Request>;
 
   constructor(
@@ -73,7 +75,26 @@ class MysqlLink implements Link {
     this.#statements = new StatementCache(MAX_PREPARED, (request) => raw.unprepare(request));
   }
 
-  async initialize(): Promise<void> {}
+  /** The session's zone shifts every TIMESTAMP column, and is what a default of `now()` writes. */
+  async initialize(): Promise<void> {
+    const sql = "select if(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone)";
+    const [[zone]] = await this.send('rows', { sql, reusable: false }, []);
+    if (zone === 'UTC' || zone === '+00:00') return;
+    if (this.context.isLent) this.configuresReads = true;
+    else await this.control("set time_zone = '+00:00'");
+  }
+
+  async configure(): Promise<void> {
+    if (!this.configuresReads) return;
+    await this.control("set @dormouse_zone = @@time_zone, time_zone = '+00:00'");
+    this.#hasSwitchedZone = true;
+  }
+
+  async restore(): Promise<void> {
+    if (!this.#hasSwitchedZone) return;
+    this.#hasSwitchedZone = false;
+    await this.control('set time_zone = @dormouse_zone');
+  }
 
   send<W extends Want>(want: W, { sql, reusable }: Statement, bindings: readonly Binding[]): Promise<Results[W]> {
     return new Promise((resolve, reject) => {

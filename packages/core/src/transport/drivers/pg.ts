@@ -43,6 +43,7 @@ class PgLink implements Link {
   #nameCount = 0;
   #prepares = false;
   #schemaVersion = 0;
+  #afterBegin = '';
   /** The BEGIN of a transaction in which nothing has run yet, so that starting it again loses nothing. */
   #untouchedBegin: string | undefined;
 
@@ -56,10 +57,14 @@ class PgLink implements Link {
   }
 
   async initialize(): Promise<void> {
+    const probe = "select pg_backend_pid(), current_setting('timezone'), current_setting('datestyle')";
+    const [[processId, zone, dateStyle]] = (await this.#request(probe)).rows as [number, string, string][];
     // A pooler makes up the process id that it tells its clients, and may send each transaction elsewhere.
-    this.#prepares =
-      this.context.preparedStatements ??
-      Number((await this.#request('select pg_backend_pid()')).rows[0][0]) === this.raw.processID;
+    this.#prepares = this.context.preparedStatements ?? processId === this.raw.processID;
+    // A default of `now()` writes the session's local time into a timestamp without zone.
+    const isUtc = /^(Etc\/)?UTC$/.test(zone);
+    if (this.context.isLent) this.#afterBegin = isUtc ? '' : "; set local time zone 'UTC'";
+    else if (!isUtc || !dateStyle.startsWith('ISO')) await this.#request("set time zone 'UTC'; set datestyle = iso");
   }
 
   async send<W extends Want>(want: W, statement: Statement, bindings: readonly Binding[]): Promise<Results[W]> {
@@ -141,7 +146,8 @@ class PgLink implements Link {
   }
 
   async begin({ isolation, readOnly }: BeginOptions): Promise<void> {
-    const sql = `begin${isolation ? ` isolation level ${isolation}` : ''}${readOnly ? ' read only' : ''}`;
+    const modes = (isolation ? ` isolation level ${isolation}` : '') + (readOnly ? ' read only' : '');
+    const sql = `begin${modes}${this.#afterBegin}`;
     await this.control(sql);
     this.#untouchedBegin = sql;
   }
