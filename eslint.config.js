@@ -2,6 +2,35 @@ const js = require('@eslint/js');
 const { defineConfig } = require('eslint/config');
 const ts = require('typescript-eslint');
 
+// The folders of core, in order. Each may import only those before it. docs/architecture.md says what they do.
+const stages = `
+  errors typing values dialect/database metamodel lazy mapping validation json observe transport analyse sql dialect
+  lower plan context read loader flush lifecycle agent schema tooling query manager http`
+  .trim()
+  .split(/\s+/);
+
+const restrictImports = (files, ...patterns) => ({
+  files,
+  rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] },
+});
+const knexAtRunTime = { regex: '^knex', allowTypeImports: true, message: 'Only the transport touches knex.' };
+const stageRules = stages.map((stage, index) => {
+  const later = [...stages.slice(index + 1), 'exports'].join('|');
+  const backwards = { regex: `^(\\.\\./)+(?!dialect/database$)(${later})(/|$)`, message: 'Stages depend one way.' };
+  return restrictImports(
+    [`packages/core/src/${stage}/**`],
+    backwards,
+    ...(stage === 'transport' ? [] : [knexAtRunTime]),
+  );
+});
+const packageRules = Object.entries({ criteria: '', jpql: 'criteria', cli: 'core', nestjs: 'core' }).map(
+  ([name, allowed]) =>
+    restrictImports([`packages/${name}/src/**`], {
+      regex: `^@dormouse/(?!${allowed}$)`,
+      message: 'Packages depend one way.',
+    }),
+);
+
 module.exports = defineConfig(
   { ignores: ['**/dist/', '**/temp/', 'packages/core/test/conformance/corpus/'] },
   js.configs.recommended,
@@ -17,5 +46,7 @@ module.exports = defineConfig(
       'max-lines': ['error', 400],
     },
   },
+  stageRules,
+  packageRules,
   { files: ['packages/*/test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
 );
