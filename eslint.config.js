@@ -2,7 +2,8 @@ const js = require('@eslint/js');
 const { defineConfig } = require('eslint/config');
 const ts = require('typescript-eslint');
 
-// The folders of core, in order. Each may import only those before it. docs/architecture.md says what they do.
+// The folders of core, in order. Each may import only those before it, and two contracts that any may:
+// `dialect/database` and `plan/types`. docs/architecture.md says what they do.
 const stages = `
   errors typing values dialect/database metamodel lazy mapping validation json observe transport analyse sql dialect
   lower plan context read loader flush lifecycle agent schema tooling query manager http`
@@ -16,7 +17,10 @@ const restrictImports = (files, ...patterns) => ({
 const knexAtRunTime = { regex: '^knex', allowTypeImports: true, message: 'Only the transport touches knex.' };
 const stageRules = stages.map((stage, index) => {
   const later = [...stages.slice(index + 1), 'exports'].join('|');
-  const backwards = { regex: `^(\\.\\./)+(?!dialect/database$)(${later})(/|$)`, message: 'Stages depend one way.' };
+  const backwards = {
+    regex: `^(\\.\\./)+(?!(dialect/database|plan/types)$)(${later})(/|$)`,
+    message: 'Stages depend one way.',
+  };
   return restrictImports(
     [`packages/core/src/${stage}/**`],
     backwards,
