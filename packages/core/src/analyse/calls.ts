@@ -258,6 +258,6 @@ export function analyseNativeFunction(scope: Scope, node: ast.NativeFunction): E
 
 /** Functions that JPA's own lack made people reach through FUNCTION, and that mean the same here on every database. */
 function isPortable(name: string, count: number): boolean {
-  const unary = ['lower', 'upper', 'abs', 'year', 'quarter', 'month', 'day', 'hour', 'minute', 'date'];
+  const unary = ['year', 'quarter', 'month', 'day', 'hour', 'minute', 'date'];
   return count === 1 ? unary.includes(name) : count === 0 && name === 'now';
 }

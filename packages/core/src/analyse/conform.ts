@@ -111,7 +111,7 @@ function canBecome(natural: Type, target: Type): boolean {
   if (familyOf(natural) === 'number') {
     return (from === 'double' && to === 'decimal') || from === to || (from === 'integer' && rankOf(target) >= 0);
   }
-  if (from === 'string') return to === 'date' || to === 'time' || to === 'uuid' || familyOf(target) === 'string';
+  if (from === 'string') return ['date', 'time', 'uuid', 'decimal'].includes(to!) || familyOf(target) === 'string';
   return from === to;
 }
 

@@ -161,7 +161,9 @@ export function arithmetic(
   user: string,
 ): Expression {
   const [left, right] = nodes.map((each) => analyseExpression(scope, each));
-  const text = name === 'add' && [left, right].find((each) => !isParameter(each) && familyOf(each.type) === 'string');
+  const isText = (each: Expression): boolean => !isParameter(each) && familyOf(each.type) === 'string';
+  const text =
+    name === 'add' && [left, right].every((each) => nameOf(each.type) !== 'decimal') && [left, right].find(isText);
   if (text) {
     const problem = `${user} needs a number, but is given ${describe(text)}.`;
     throw fault('TYPE_MISMATCH', text.node, problem, 'Join strings with || or CONCAT.');
@@ -172,7 +174,9 @@ export function arithmetic(
 
 /** A parameter takes the type of the other operand. Literals and criteria values keep their own. */
 function numericOperand(scope: Scope, operand: Expression, other: Expression | undefined, user: string): Expression {
-  const open = isParameter(operand) || (operand.type.kind === 'unknown' && operand.kind !== 'native');
+  const digits =
+    operand.kind === 'input' && familyOf(operand.type) === 'string' && other && nameOf(other.type) === 'decimal';
+  const open = digits || isParameter(operand) || (operand.type.kind === 'unknown' && operand.kind !== 'native');
   const leader = [other, operand].find((each) => each && familyOf(each.type) === 'number');
   const type = leader ? plain[nameOf(leader.type)!] : plain.decimal;
   const typed = open ? conform(scope, operand, type) : operand;

@@ -46,7 +46,9 @@ function lowerArgument(block: Block, aggregate: Aggregate, argument: Expression,
     return [{ sql: block.dialect.windowOffset(block.lowering.inputs.count(argument), type), type }];
   }
   const compares = aggregate.distinct || aggregate.function === 'min' || aggregate.function === 'max';
-  return lowerOperands(block, argument).map((each) => (compares ? { ...each, sql: exactIfLoose(block, each) } : each));
+  return lowerOperands(block, argument).map((each) =>
+    compares ? { ...each, sql: exactIfLoose(block, each, [], 'order') } : each,
+  );
 }
 
 function lowerWindow(block: Block, { partitionBy, orderBy, frame }: Window): Sql {

@@ -223,7 +223,7 @@ class UnionRow extends EntityRow {
       );
       const from = printTables(lowering, row.tables);
       const value = this.valueOf(entity);
-      return sql`select ${named([typeof entity.discriminatorValue === 'string' ? dialect.exactText(value) : value, ...columns])} from ${from}`;
+      return sql`select ${named([typeof entity.discriminatorValue === 'string' ? dialect.exactText(value, 'equality') : value, ...columns])} from ${from}`;
     });
     if (selects.length > 0) return sql`(${list(selects, ' union all ')})`;
     const nothing = [dialect.typedNull(discriminatorStorage(this.entity.root)), ...this.#asked.map(absent)];

@@ -6,9 +6,10 @@ import {
   layoutOf,
   plain,
   type Predicate,
+  type Subquery,
   type Type,
 } from '../analyse';
-import type { Operand, Placement } from '../dialect/query';
+import type { Operand, Placement, TextPurpose } from '../dialect/query';
 import {
   and,
   columnsIn,
@@ -52,11 +53,16 @@ function lowerTest(block: Block, test: Predicate): Sql {
   const negate = (positive: Sql): Sql => ('negated' in test && test.negated ? not(positive) : positive);
   switch (test.kind) {
     case 'comparison': {
-      const [left, right] = lowerCompared(block, test.left, [test.right]);
+      const [left, right] = lowerCompared(
+        block,
+        test.left,
+        [test.right],
+        ['=', '<>'].includes(test.operator) ? undefined : 'order',
+      );
       return compare(left, test.operator, right);
     }
     case 'between': {
-      const [operand, low, high] = lowerCompared(block, test.operand, [test.low, test.high]);
+      const [operand, low, high] = lowerCompared(block, test.operand, [test.low, test.high], 'order');
       if (operand.length > 1) return negate(and([compare(operand, '>=', low), compare(operand, '<=', high)]));
       return negate(op`${operand[0]} between ${low[0]} and ${high[0]}`);
     }
@@ -76,21 +82,33 @@ function lowerTest(block: Block, test: Predicate): Sql {
     case 'in':
       return negate(lowerIn(block, test.operand, test.items));
     case 'inSubquery': {
-      const operand = tuple(lowerColumns(block, test.operand));
-      return op`${operand} ${raw(test.negated ? 'not in' : 'in')} ${dialect.listSubquery(lowerSubquery(block, test.subquery))}`;
+      const [operand, query] = lowerBesideSubquery(block, test.operand, test.subquery, 'equality');
+      return op`${operand} ${raw(test.negated ? 'not in' : 'in')} ${dialect.listSubquery(query)}`;
     }
-    case 'quantified':
-      return dialect.quantified(
-        lowerOperand(block, test.operand).sql,
-        test.operator,
-        test.quantifier,
-        lowerSubquery(block, test.subquery),
-      );
+    case 'quantified': {
+      const [operand, query] = lowerBesideSubquery(block, test.operand, test.subquery, 'order');
+      return dialect.quantified(operand, test.operator, test.quantifier, query);
+    }
     case 'exists':
       return op`${raw(test.negated ? 'not exists' : 'exists')} (${print(withoutColumns(lowerSubquery(block, test.subquery)), dialect)})`;
     default:
       return lowerPredicate(block, test);
   }
+}
+
+function lowerBesideSubquery(
+  block: Block,
+  operand: Expression,
+  subquery: Subquery,
+  purpose: TextPurpose,
+): [Sql, SqlQuery] {
+  const operands = lowerOperands(block, operand);
+  const query = lowerSubquery(block, subquery);
+  const columnsAt = (each: SqlQuery, index: number): Operand[] =>
+    each.kind === 'select'
+      ? [{ sql: each.columns[index], type: undefined }]
+      : [each.left, each.right].flatMap((side) => columnsAt(side, index));
+  return [tuple(operands.map((each, index) => exactIfLoose(block, each, columnsAt(query, index), purpose))), query];
 }
 
 function withoutColumns(query: SqlQuery): SqlQuery {
@@ -110,7 +128,7 @@ const partsOf = (expression: Expression): readonly Expression[] =>
   expression.kind === 'row' ? expression.items.flatMap(partsOf) : [expression];
 
 /** Lowers operands that meet one another. A value that meets a column of its own type needs no cast. */
-function lowerCompared(block: Block, first: Expression, others: readonly Expression[]): Sql[][] {
+function lowerCompared(block: Block, first: Expression, others: readonly Expression[], purpose?: 'order'): Sql[][] {
   const all = [first, ...others].map(partsOf);
   const lowered = all.map((parts) =>
     parts.map((part) => (part.kind === 'input' ? undefined : lowerOperands(block, part))),
@@ -144,6 +162,7 @@ function lowerCompared(block: Block, first: Expression, others: readonly Express
         block,
         operand,
         rest.map((each) => each[index]),
+        purpose,
       ),
     ),
     ...rest.map((each) => each.map((operand) => operand.sql)),
@@ -151,11 +170,16 @@ function lowerCompared(block: Block, first: Expression, others: readonly Express
 }
 
 /** Text that no column gives a collation would be compared by the connection's, which may ignore case. */
-export function exactIfLoose({ dialect }: Block, operand: Operand, others: readonly Operand[] = []): Sql {
+export function exactIfLoose(
+  { dialect }: Block,
+  operand: Operand,
+  others: readonly Operand[] = [],
+  purpose: TextPurpose = 'equality',
+): Sql {
   if (operand.type?.name !== 'string' && operand.type?.name !== 'text') return operand.sql;
   const hasCollation = ({ sql }: Operand): boolean =>
     [...columnsIn(sql)].some(({ type }) => !type || type.name === 'string' || type.name === 'text');
-  return hasCollation(operand) || others.some(hasCollation) ? operand.sql : dialect.exactText(operand.sql);
+  return hasCollation(operand) || others.some(hasCollation) ? operand.sql : dialect.exactText(operand.sql, purpose);
 }
 
 function lowerIsNull(block: Block, operand: Expression, negated: boolean): Sql {
@@ -185,16 +209,13 @@ function inputsOf(expression: Expression): Input[] | undefined {
   return args.every((each) => each.kind === 'input') ? (args as Input[]) : undefined;
 }
 
-/** More single values than this are sent as one list. */
-const MAX_SEPARATE_VALUES = 50;
-
+/** The values go as one list, so that the SQL is the same however many there are. */
 function lowerIn(block: Block, operand: Expression, items: readonly Expression[]): Sql {
   const { dialect, lowering } = block;
-  const many = items.length > MAX_SEPARATE_VALUES;
   const lists = new Map<unknown, Input[]>();
   const singles: Expression[] = [];
   for (const item of items) {
-    if (item.kind !== 'input' || !(item.list || (many && !isNullConstant(item)))) singles.push(item);
+    if (item.kind !== 'input' || isNullConstant(item)) singles.push(item);
     else {
       const key = item.type.kind === 'basic' ? item.type.basic.storage.name : item.type.kind;
       if (!lists.get(key)?.push(item)) lists.set(key, [item]);

@@ -11,7 +11,7 @@ export function sortKeys(block: Block, order: Order, operands?: readonly Operand
   if (expression.kind === 'input') return [];
   const nulls = neverNull(expression) ? undefined : nullsFirst ? 'first' : 'last';
   return (operands ?? lowerOperands(block, expression)).map((operand) => ({
-    sql: exactIfLoose(block, operand),
+    sql: exactIfLoose(block, operand, [], 'order'),
     descending,
     nulls,
   }));

@@ -51,6 +51,8 @@ export interface Lock {
   readonly wait: 'wait' | 'nowait' | 'skipLocked';
 }
 
+export type TextPurpose = 'equality' | 'order';
+
 export type Ordering = '=' | '<>' | '<' | '<=' | '>' | '>=';
 
 /** Everything in which databases differ when they are queried. Each method gives the same answer on all of them. */
@@ -75,7 +77,7 @@ export interface QueryDialect extends Syntax {
   like(test: LikeTest): Sql;
   isDistinct(left: Sql, right: Sql): Sql;
   /** Text that comes from no column, made to compare as the columns that Dormouse creates do. */
-  exactText(text: Sql): Sql;
+  exactText(text: Sql, purpose: TextPurpose): Sql;
 
   aggregate(call: AggregateCall): Sql;
   /** COUNT(DISTINCT) of several columns, over the rows where `counted` is true. */

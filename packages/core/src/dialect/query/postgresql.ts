@@ -1,4 +1,4 @@
-import { call, caseOf, fragment, list, NULL, op, raw, slot, sql, type Sql, tuple } from '../../sql';
+import { call, caseOf, columnsIn, fragment, list, NULL, op, raw, slot, sql, type Sql, tuple } from '../../sql';
 import type { StorageType, ValueType } from '../../values';
 import { spellings } from '../database';
 import type { AggregateCall, Operand, Operations, QueryDialect } from './dialect';
@@ -55,6 +55,9 @@ const widened =
     return operate(narrow ? [{ ...first, sql: as(first.sql, 'int8') }, ...rest] : args, result);
   };
 
+/** In the "C" collation, which sorts as the other databases do, only ASCII letters have a case. */
+const withLocale = ({ sql: text }: Operand): Sql => (columnsIn(text).size > 0 ? op`${text} collate "default"` : text);
+
 const extract =
   (field: string) =>
   ([{ sql: value }]: readonly Operand[]): Sql =>
@@ -92,6 +95,8 @@ const operations: Operations = {
     const rounded = call('round', numeric(number), ...(places ? [int4(places.sql)] : []));
     return result && result.name !== 'decimal' ? as(rounded, typeName(result)) : rounded;
   },
+  lower: ([text]) => call('lower', withLocale(text)),
+  upper: ([text]) => call('upper', withLocale(text)),
   greatest: extreme('greatest'),
   least: extreme('least'),
   now(_, result) {
@@ -192,9 +197,12 @@ export const postgresql: QueryDialect = {
     return op`${tuple(operands)} in (select * from unnest(${list(arrays)}))`;
   },
 
-  like: (test) => likeWithEscape(test, test.ignoreCase ? 'ilike' : 'like'),
+  like: (test) =>
+    test.ignoreCase
+      ? likeWithEscape({ ...test, operand: { ...test.operand, sql: withLocale(test.operand) } }, 'ilike')
+      : likeWithEscape(test, 'like'),
   isDistinct: (left, right) => op`${left} is distinct from ${right}`,
-  exactText: (text) => op`${text} collate "C"`,
+  exactText: (text, purpose) => (purpose === 'order' ? op`${text} collate "C"` : text),
   countDistinct: (columns, counted) => sql`count(distinct ${tuple(columns)}) filter (where ${counted})`,
 
   // Seed and step must agree in type and in collation.

@@ -1,6 +1,7 @@
 import { bare, call, caseOf, op, raw, sql, type Sql } from '../../sql';
 import type { StorageType, TimestampForm } from '../../values';
 import type { Operand, Operations } from './dialect';
+import { changeCase } from './sqlite-case';
 import {
   booleanCast,
   concatenated,
@@ -80,6 +81,8 @@ export const operations: Operations = {
     if (!places) return number.sql;
     return caseOf([[op`${places.sql} >= 0`, number.sql]], as(round(number.sql, places.sql), 'integer'));
   },
+  lower: ([text]) => changeCase(text.sql, 'lower'),
+  upper: ([text]) => changeCase(text.sql, 'upper'),
   trim: direct('trim'),
   trimLeading: direct('ltrim'),
   trimTrailing: direct('rtrim'),
