@@ -55,7 +55,14 @@ type ColumnFit<V, Type> = Type extends ValueType
     ? ValueFit<V, Instance>
     : unknown;
 
-type ScalarFit<V, Type extends ValueType> = [V] extends [Scalar] ? Is<V, ValueOfType[Type]> : true;
+type ScalarFit<V, Type extends ValueType> = [V] extends [Scalar]
+  ? [IsNumericEnum<V>, Type] extends [true, 'string' | 'text']
+    ? true
+    : Is<V, ValueOfType[Type]>
+  : true;
+
+/** `@Enumerated` can store one by its names. Any number is assignable to an enum, so it takes its text to tell. */
+type IsNumericEnum<V> = [V] extends [number] ? (`${number}` extends `${V}` ? false : true) : false;
 
 type ValueFit<V, T> = Unless<
   Related<V, NonNullable<T>> extends true

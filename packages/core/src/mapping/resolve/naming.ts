@@ -11,7 +11,7 @@ export interface NamingStrategy {
   joinColumn(name: string, referencedColumn: string): string;
   /** `employee_project`, from the names of the two tables. */
   joinTable(ownerTable: string, targetTable: string, attributeName: string): string;
-  /** `employee_skills`. */
+  /** `employee_skills` for the attribute `skills` of `Employee`. */
   collectionTable(entityName: string, attributeName: string): string;
 }
 

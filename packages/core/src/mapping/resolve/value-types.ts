@@ -21,7 +21,7 @@ export interface ValueMapping {
 
 /** The types to which each option about size or form applies. */
 const APPLIES_TO = {
-  length: ['string', 'bytes'],
+  length: ['string', 'text', 'bytes'],
   precision: ['decimal', 'time', 'timestamp'],
   scale: ['decimal'],
   secondPrecision: ['time', 'timestamp'],
@@ -111,7 +111,9 @@ function storageOf(name: ValueType, column: ColumnOptions, label: string): Stora
       throw fault('INVALID_OPTION', `${label} has "${option}", which means nothing to a ${name} column.`, cure);
     }
   }
-  const { length, scale, columnDefinition } = column;
+  const { scale, columnDefinition } = column;
+  // JPA's mappings give a @Lob a length to make it large enough, which a text column always is.
+  const length = name === 'text' ? undefined : column.length;
   const precision = column.secondPrecision ?? column.precision;
   const fits = name === 'decimal' ? (precision ?? Infinity) >= Math.max(scale ?? 0, 1) : (precision ?? 0) <= 6;
   if (!fits) {
