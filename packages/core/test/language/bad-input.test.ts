@@ -189,6 +189,7 @@ describeOnEveryDatabase('conditions and untrusted input', (db) => {
       [() => cb.createCriteriaUpdate(House).from(City as any), 'TYPE_MISMATCH', 'House'],
       [() => cb.equal('lastName' as any, 'Quill'), 'INVALID_CRITERIA_ARGUMENT', 'root.get'],
       [() => rows(other.where(e.get('id').gt(1))), 'FOREIGN_ROOT', 'another query'],
+      [() => (cb.count as any)(e, e.isNull()), 'INVALID_CRITERIA_ARGUMENT', 'filter()'],
       [() => rows(cb.createQuery()), 'INCOMPLETE_CRITERIA', 'no root'],
       [() => rows(query.where(loose.get('age').like('1%'))), 'TYPE_MISMATCH', 'age'],
       [() => rows(query.where().multiselect(e.get('lastName'), cb.count(e))), 'NOT_GROUPED', 'lastName'],

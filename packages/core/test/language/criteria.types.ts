@@ -1,10 +1,11 @@
 import { expectTypeOf } from 'expect-type';
-import { Decimal, JoinType, LocalDateTimeField, staticMetamodel, Tuple } from 'dormouse-orm';
+import { Decimal, JoinType, LocalDateTimeField, staticMetamodel, toJpql, Tuple } from 'dormouse-orm';
 import type {
   CriteriaBuilder,
   CriteriaQuery,
   CriteriaSelect,
   EntityClass,
+  EntityManager,
   Expression,
   From,
   Join,
@@ -234,6 +235,55 @@ update
 update.set('age', 'old');
 // @ts-expect-error -- no such attribute
 update.set('wage', 1);
+
+// The entity manager carries the types on.
+declare const em: EntityManager;
+const minimum = cb.parameter(Number);
+expectTypeOf(em.createQuery(cb.createQuery(Employee)).getResultList()).resolves.toEqualTypeOf<Employee[]>();
+expectTypeOf(
+  em.createQuery(query.multiselect(name, salary)).setParameter(minimum, 1).getSingleResult(),
+).resolves.toEqualTypeOf<[string, Decimal]>();
+em.createQuery(update).setParameter('name', 1).executeUpdate();
+em.createQuery(cb.createCriteriaDelete('DELETE FROM City')).executeUpdate();
+[
+  toJpql(update),
+  toJpql(query),
+  toJpql(cb.createCriteriaDelete(Task)),
+  toJpql(cb.createCriteriaInsert(Task)),
+] satisfies string[];
+// @ts-expect-error -- not a number
+em.createQuery(query).setParameter(minimum, 'one');
+
+// Declarations in the manner of Java compile.
+let restriction: Predicate = cb.conjunction();
+restriction = cb.and(restriction, cb.isTrue(e.get('active')));
+const total: Expression<number> = cb.count(e);
+const label: Expression<string> = cb.selectCase<string>().when(restriction, name).otherwise('none');
+const counted: CriteriaQuery<number> = cb.createQuery(Number);
+counted
+  .select(total)
+  .groupBy(label)
+  .orderBy([cb.asc(label)]);
+const selections: Selection[] = [name, total];
+cb.createTupleQuery()
+  .multiselect(selections)
+  .multiselect(...selections)
+  .select(cb.tuple(selections));
+const ids: Subquery<number> = counted.subquery(Number);
+ids.select(ids.from(Task).get('id'));
+cb.in(e.get('id')).value(1).value(ids);
+cb.equal(e.get('lastName'), e.get('nickname'));
+cb.equal(e.get('lastName'), cb.parameter(String));
+cb.equal(e.get('status'), cb.parameter(String));
+cb.equal(e.get('department'), cb.parameter(Department));
+cb.ge(e.get('salary'), cb.parameter(Decimal));
+cb.ge(e.get('salary'), query.subquery(Number).select(cb.avg(salary)));
+cb.ge(e.get('salary'), cb.all(query.subquery(Decimal).select(salary)));
+cb.equal(task.get('assignee'), e.join('manager', JoinType.LEFT));
+cb.like(cb.lower(e.get('nickname')), cb.lower(cb.literal('%A%')));
+cb.concat(name, e.get('nickname')).like(e.get('nickname'));
+e.get('department').in([department]);
+e.join('projects').type().in(LargeProject, Project);
 
 // Generic code works.
 export function countOf<T>(type: EntityClass<T>): CriteriaQuery<number> {

@@ -305,6 +305,17 @@ describeOnEveryDatabase('everyday queries, as JPQL and as Criteria', (db) => {
     expect(await company.em.createQuery(query.where(root.get('id').equalTo(2))).getSingleResult()).toBe(all[1]);
   });
 
+  test('a query of either form can be given a name', async () => {
+    const { cb, query, root } = over(City);
+    const { em, emf } = company;
+    query.select(root.get('name')).where(root.get('id').gt(0), root.get('id').equalTo(cb.parameter(Number, 'id')));
+    emf.addNamedQuery('built', em.createQuery(query));
+    emf.addNamedQuery('written', em.createQuery('SELECT c.name FROM City c WHERE c.id > 0 AND c.id = :id'));
+    for (const name of ['built', 'written']) {
+      expect(await em.createNamedQuery(name).setParameter('id', 2).getSingleResult()).toBe('Aleppo');
+    }
+  });
+
   test('a bulk update sets several attributes, one to an entity; a bulk delete removes rows', () =>
     company.tentatively(async () => {
       const { cb, em } = company;

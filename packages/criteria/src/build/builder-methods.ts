@@ -158,7 +158,9 @@ export const expressionMethods = {
   values: computing((map) => mapContent(map, 'values')),
 
   count: computing((...args) =>
-    args.length === 0 ? new Call('COUNT', [], { star: true }) : operators.count(expressionArgument(args[0])),
+    args.length === 0
+      ? new Call('COUNT', [], { star: true })
+      : operators.count(expressionArgument(args[0]), ...args.slice(1)),
   ),
   countDistinct: fluent(operators.countDistinct),
   sum: computing((x, ...y) => (y.length === 0 ? operators.sum(expressionArgument(x)) : arithmetic('+', x, y[0]))),

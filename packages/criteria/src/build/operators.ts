@@ -1,6 +1,6 @@
 import type { Expression } from '../api/expression';
 import type { Selection } from '../api/selection';
-import { listOf } from './arguments';
+import { listOf, wrongArgument } from './arguments';
 import { arithmetic, call, Call, cast, extract, negative, trim } from './functions';
 import {
   between,
@@ -17,7 +17,8 @@ import {
   unwrap,
   Wrapper,
 } from './predicates';
-import type { Term } from './writer';
+import { Clause } from './terms';
+import { Term } from './writer';
 
 /** Makes a term of an expression and some arguments, which it checks. */
 export type Operator = (x: Term, ...args: unknown[]) => Term;
@@ -32,6 +33,11 @@ const compare =
 /** A function of the expression, `required` further arguments, and any optional ones that were given. */
 function calling(name: string, required = 0, optional = 0): Operator {
   return (x, ...args) => {
+    // Other surplus arguments are let pass, as `paths.map(cb.upper)` gives an index.
+    const surplus = args[required + optional];
+    if (surplus instanceof Term || surplus instanceof Clause) {
+      throw wrongArgument(`no further argument of ${name}`, surplus, 'An aggregate has filter() and over().');
+    }
     const length = Math.max(required, Math.min(args.length, required + optional));
     return call(name, [x, ...Array.from({ length }, (_, index) => args[index])]);
   };

@@ -123,7 +123,8 @@ function inList(tokens: Tokens, operand: ast.Expression, negated: boolean): ast.
     return { kind: 'memberOf', operand, negated, collection: tokens.parenthesised(expression) };
   }
   if (!tokens.at('(')) throw tokens.unexpected('a list in parentheses, a subquery or a parameter');
-  if (tokens.at('(', 'ELEMENTS', '(')) return tokens.parenthesised(() => inList(tokens, operand, negated));
+  if (tokens.at('(', 'ELEMENTS') && tokens.peek(2).key === '(')
+    return tokens.parenthesised(() => inList(tokens, operand, negated));
   const items = subqueryOrList(tokens);
   return items.length === 1 && items[0].kind === 'subquery'
     ? { kind: 'inSubquery', operand, negated, query: items[0].query }

@@ -12,7 +12,7 @@ export class Tokens {
   #previous: Token | undefined;
   #depth = 0;
   /** What was looked for at this place and not found. */
-  readonly #tried: string[] = [];
+  #tried: string[] = [];
 
   constructor(source: string) {
     this.#lexer = new Lexer(source);
@@ -27,22 +27,23 @@ export class Tokens {
   take(): Token {
     this.#previous = this.peek();
     this.#ahead.shift();
-    this.#tried.length = 0;
+    this.#tried = [];
     this.count++;
     return this.#previous;
   }
 
-  /** Whether these keywords or symbols come next, in this order. */
-  at(...keys: string[]): boolean {
-    if (keys.every((key, offset) => this.peek(offset).key === key)) return true;
-    this.#tried.push(keys[0]);
+  /** Whether this keyword or symbol comes next, followed by the second if one is given. */
+  at(key: string, second?: string): boolean {
+    if (this.peek().key === key && (second === undefined || this.peek(1).key === second)) return true;
+    this.#tried.push(key);
     return false;
   }
 
-  /** Takes these keywords or symbols if they all come next. */
-  accept(...keys: string[]): boolean {
-    if (!this.at(...keys)) return false;
-    keys.forEach(() => this.take());
+  /** Takes what `at` looks for, if it is there. */
+  accept(key: string, second?: string): boolean {
+    if (!this.at(key, second)) return false;
+    this.take();
+    if (second !== undefined) this.take();
     return true;
   }
 
@@ -52,8 +53,8 @@ export class Tokens {
     return undefined;
   }
 
-  expect(...keys: string[]): void {
-    for (const key of keys) if (!this.accept(key)) throw this.unexpected(/\w/.test(key) ? key : `"${key}"`);
+  expect(key: string): void {
+    if (!this.accept(key)) throw this.unexpected(/\w/.test(key) ? key : `"${key}"`);
   }
 
   /** item {, item} */
