@@ -53,8 +53,7 @@ export class StreamingCursor implements Cursor {
         throw failure;
       }
       if (watch) connection.context.observer.finish(watch, this.#first.length);
-      if (this.#source && this.host.isOccupied)
-        this.#stall = setTimeout(() => this.yieldConnection(), STALL_MS).unref();
+      if (this.#source && this.host.isOccupied) this.#stall = setTimeout(() => void this.spill(), STALL_MS).unref();
       return this;
     });
   }
@@ -81,10 +80,6 @@ export class StreamingCursor implements Cursor {
       }
       await this.#detach();
     });
-  }
-
-  yieldConnection(): void {
-    if (this.#source) void this.spill();
   }
 
   close(): Promise<void> {

@@ -20,7 +20,7 @@ interface Tarn {
 /** Work that holds a connection for as long as the application likes. */
 export interface Holder {
   /** Gives the connection back early, if the work can go on without it. */
-  yieldConnection?(): void;
+  yieldConnection?(): Promise<void>;
   abort(): Promise<void>;
 }
 
@@ -44,6 +44,7 @@ export class Pool implements ConnectionContext {
   #warm: Connection | undefined;
   #handBack: NodeJS.Immediate | undefined;
   #reuses = 0;
+  #yielding = 0;
   #isClosed = false;
 
   constructor(
@@ -66,11 +67,6 @@ export class Pool implements ConnectionContext {
   /** Whether a connection is free or can be opened. Of a pool that knex has borrowed, that is not known. */
   get hasRoom(): boolean {
     return this.#tarn.max !== undefined && this.#demand - (this.#warm ? 1 : 0) < this.size;
-  }
-
-  /** Whether somebody is waiting for a connection and none can be added. */
-  get isContended(): boolean {
-    return this.#demand > this.size;
   }
 
   get #demand(): number {
@@ -97,6 +93,8 @@ export class Pool implements ConnectionContext {
     try {
       raw = await this.#tarn.acquire().promise;
     } catch (error) {
+      // A connection that is being freed will come, however long a large result takes to move.
+      if (this.#yielding > 0 && isTimeout(error)) return this.acquire();
       throw this.#isClosed ? closed() : this.#acquireFailure(error);
     }
     const connection = this.connectionOf(raw);
@@ -133,6 +131,11 @@ export class Pool implements ConnectionContext {
     this.#handBack ??= setImmediate(this.#releaseWarm);
   }
 
+  /** For a stream that took the last connection while others were already waiting. */
+  relieve(): void {
+    if (this.#demand > this.size) this.#askHoldersToYield();
+  }
+
   async close(): Promise<void> {
     this.#isClosed = true;
     this.#releaseWarm();
@@ -153,14 +156,20 @@ export class Pool implements ConnectionContext {
   /** Whoever asks for a connection may be the reader of a stream that holds the last one. */
   readonly #makeRoom = (): void => {
     this.#releaseWarm();
-    if (this.holders.size === 0 || this.#demand < this.size) return;
-    for (const holder of this.holders) holder.yieldConnection?.();
+    if (this.holders.size > 0 && this.#demand >= this.size) this.#askHoldersToYield();
   };
+
+  #askHoldersToYield(): void {
+    for (const holder of this.holders) {
+      if (!holder.yieldConnection) continue;
+      this.#yielding++;
+      void holder.yieldConnection().finally(() => this.#yielding--);
+    }
+  }
 
   #acquireFailure(error: unknown): PersistenceException {
     const { message, code, errors } = error as { message?: string; code?: string; errors?: Error[] };
-    const isTimeout = (error as object).constructor.name === 'TimeoutError';
-    if (isTimeout && (this.#tarn.numUsed?.() ?? 0) >= this.size) {
+    if (isTimeout(error) && (this.#tarn.numUsed?.() ?? 0) >= this.size) {
       return new PersistenceException('POOL_EXHAUSTED', {
         problem: `No connection became free in time; the pool has ${this.size}.`,
         cure: 'End transactions sooner, do not wait inside one for work outside it, or raise `pool.max`.',
@@ -169,13 +178,17 @@ export class Pool implements ConnectionContext {
     if (message === 'aborted') return closed();
     const { host, port, database } = this.endpoint;
     const place = host ? ` at ${host}${port ? `:${port}` : ''}` : database ? ` ${database}` : '';
-    const reason = isTimeout ? 'it did not answer in time' : message || errors?.[0]?.message || code;
+    const reason = isTimeout(error) ? 'it did not answer in time' : message || errors?.[0]?.message || code;
     return new PersistenceException('CONNECTION_FAILED', {
       problem: `Cannot connect to the database${place}: ${reason}.`,
       cure: 'Check that it is there, and the address and credentials.',
       cause: this.observer.revealsValues ? error : Object.assign(new Error(reason), { name: 'DriverError', code }),
     });
   }
+}
+
+function isTimeout(error: unknown): boolean {
+  return (error as object).constructor.name === 'TimeoutError';
 }
 
 function closed(): PersistenceException {

@@ -79,7 +79,7 @@ export class PooledTransport implements Transport {
     const pool = this.#pool;
     const connection = await pool.acquire();
     const holder: Holder = {
-      yieldConnection: () => cursor.yieldConnection(),
+      yieldConnection: () => cursor.spill(),
       abort: () => cursor.abandon(streamInterrupted()),
     };
     const onDetach = async (): Promise<void> => {
@@ -94,7 +94,7 @@ export class PooledTransport implements Transport {
     }
     pool.holders.add(holder);
     await cursor.open();
-    if (pool.isContended) cursor.yieldConnection();
+    pool.relieve();
     return cursor;
   }
 

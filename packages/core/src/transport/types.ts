@@ -88,8 +88,8 @@ export interface Savepoint {
 
 /** Moves non-null values between their stored form and the driver's. Ask once per column, not per value. */
 export interface Codecs {
-  /** Throws a `ValueError` for a cell that cannot be read exactly. `null` means that the cell is the stored value. */
-  reader(type: StorageType): ((cell: unknown) => Stored) | null;
+  /** Throws a `ValueError` for a cell that cannot be read exactly. */
+  reader(type: StorageType): (cell: unknown) => Stored;
   /** For a value to compare or compute with: it is not rounded. Throws a `ValueError` if it cannot be sent. */
   writer(type: StorageType): (stored: NonNullable<Stored>) => Binding;
   /** For a value to put in a column: cut to its precision. Throws a `ValueError` if this database cannot hold it. */

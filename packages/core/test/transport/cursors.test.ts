@@ -29,10 +29,12 @@ describeOnEveryDatabase('cursors', (db) => {
 
   test('let other statements have the only connection between reads', async () => {
     const transport = await open(one);
-    const cursor = await transport.openCursor(sql(`${numbers(5)} where t4.d < 5`), []);
+    // Moving the rest aside takes longer than this, and must not count as an exhausted pool.
+    transport.knex.client.pool.acquireTimeoutMillis = 20;
+    const cursor = await transport.openCursor(sql(`${numbers(5)} where t4.d < 4`), []);
     let id = 0;
     const insert = async () => id < 3 && transport.execute(sql('insert into item values (?, 0)'), [++id]);
-    expect(await sumOf(cursor, insert)).toBe(sumBelow(50_000));
+    expect(await sumOf(cursor, insert)).toBe(sumBelow(40_000));
     expect(await db.sql('select id from item')).toHaveLength(3);
   });
 
