@@ -1,16 +1,6 @@
-import { Exclude } from 'class-transformer';
-import {
-  Collection,
-  Column,
-  Decimal,
-  DecimalMin,
-  Digits,
-  Email,
-  Entity,
-  FetchType,
-  GeneratedValue,
-} from 'dormouse-orm';
-import { Id, ManyToOne, NotBlank, NotNull, OneToMany, Size, Version, type Ref } from 'dormouse-orm';
+import { Exclude, Transform } from 'class-transformer';
+import { Column, Decimal, DecimalMin, Digits, Email, Entity, FetchType, GeneratedValue } from 'dormouse-orm';
+import { Id, ManyToOne, NotBlank, NotNull, Size, Version, type Ref } from 'dormouse-orm';
 
 @Entity()
 export class Account {
@@ -36,15 +26,24 @@ export class Account {
 
   /** For the bank's eyes only: no response shows it, and no request can set it. */
   @Exclude() @Column({ type: 'integer', nullable: false }) riskScore: number = 0;
-
-  @OneToMany(() => Transfer, { mappedBy: 'from' }) sent = new Collection<Transfer>(this);
 }
+
+/** A loaded `Ref` would be written as the whole account, balance and all. */
+const AsId = (): PropertyDecorator => Transform(({ value }) => value.id, { toPlainOnly: true });
 
 @Entity()
 export class Transfer {
   @Id() @GeneratedValue() @Column({ type: 'integer' }) id!: number;
-  @NotNull() @ManyToOne(() => Account, { fetch: FetchType.LAZY, optional: false }) from!: Ref<Account>;
-  @NotNull() @ManyToOne(() => Account, { fetch: FetchType.LAZY, optional: false }) to!: Ref<Account>;
+
+  @AsId()
+  @NotNull()
+  @ManyToOne(() => Account, { fetch: FetchType.LAZY, optional: false })
+  from!: Ref<Account>;
+
+  @AsId()
+  @NotNull()
+  @ManyToOne(() => Account, { fetch: FetchType.LAZY, optional: false })
+  to!: Ref<Account>;
 
   @NotNull()
   @DecimalMin('0.01')

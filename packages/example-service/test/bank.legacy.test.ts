@@ -116,6 +116,7 @@ describeOnEveryDatabase(
       }));
       const answers = await Promise.all(transfers.map((transfer) => call('POST', '/transfers', transfer)));
       expect(answers.filter(({ status }) => status !== 201)).toEqual([]);
+      expect(answers[0].body).toMatchObject(transfers[0]);
       expect(await call('GET', '/totals')).toEqual(before);
       for (const account of accounts) {
         const sum = (side: 'from' | 'to') =>

@@ -1,7 +1,8 @@
 import type { From, ReadFrom } from './from';
 import type { TableOf } from './rows';
+import type { Around, Positions } from './positions';
 import type { Declare, Deeper, Scope, WithTables, WithVariables } from './scope';
-import type { Comparison, Keyword, Operator, Token } from './tokens';
+import type { Keyword, Operator, Token } from './tokens';
 
 /** One SELECT, UPDATE or DELETE without set operations. `Items` is empty if it has no select list. */
 export interface Block<Items = unknown, S = unknown, Clause = unknown> {
@@ -23,11 +24,7 @@ export type IsQuery<Tokens> = Tokens extends [infer Head, ...infer Rest]
       : false
   : false;
 
-export type Has<Tokens, Word> = Tokens extends unknown[]
-  ? [Extract<Keyword<Tokens[number]>, Word>] extends [never]
-    ? false
-    : true
-  : false;
+export type Has<Tokens, Word> = [Spellings<Tokens, Word>] extends [never] ? false : true;
 
 type SetOperator = 'UNION' | 'INTERSECT' | 'EXCEPT';
 
@@ -77,9 +74,11 @@ export type ReadBlock<Tokens, S extends Scope> = Tokens extends [infer Head, inf
 
 /** FROM ends the list only after an operand: not in IS DISTINCT FROM, nor as the name of an attribute. */
 type SelectList<Tokens, S extends Scope, Items extends unknown[], Previous> = Tokens extends [infer Head, ...infer Rest]
-  ? [Keyword<Head>, Previous] extends ['FROM', Exclude<Previous, ',' | 'DISTINCT' | 'AS' | Operator | Comparison>]
-    ? WithFrom<Items, Rest, S>
-    : SelectList<Rest, S, [...Items, Head], Keyword<Head>>
+  ? Keyword<Head> extends 'FROM'
+    ? Keyword<Previous> extends ',' | 'DISTINCT' | 'AS' | '=' | Operator
+      ? SelectList<Rest, S, [...Items, Head], Head>
+      : WithFrom<Items, Rest, S>
+    : SelectList<Rest, S, [...Items, Head], Head>
   : unknown;
 
 type WithFrom<Items, Tokens, S extends Scope> =
@@ -87,10 +86,12 @@ type WithFrom<Items, Tokens, S extends Scope> =
     ? Block<Items, WithVariables<S, Clause['variables'], IsGrouped<Clause['rest']>>, Clause>
     : unknown;
 
-type IsGrouped<Tokens> = Has<Tokens, 'GROUP'> extends true ? HasGroupBy<Tokens> : false;
+type IsGrouped<Tokens> = 'BY' extends WordsAfter<Tokens, 'GROUP'> ? true : false;
 
-type HasGroupBy<Tokens> = Tokens extends [infer Head, infer Next, ...infer Rest]
-  ? [Keyword<Head>, Keyword<Next>] extends ['GROUP', 'BY']
-    ? true
-    : HasGroupBy<[Next, ...Rest]>
-  : false;
+type WordsAfter<Tokens, Word, At = Positions<Tokens, Spellings<Tokens, Word>>> = At extends unknown
+  ? Keyword<Around<Tokens, At>['after'][0]>
+  : never;
+
+type Spellings<Tokens, Word> = Tokens extends unknown[] ? SpellingOf<Tokens[number], Word> : never;
+
+type SpellingOf<T, Word> = T extends string ? (Uppercase<T> extends Word ? T : never) : never;

@@ -24,11 +24,18 @@ export type TypeOf<Tokens, S extends Scope> = Expression<Tokens, S> extends Read
 type Operations<Left, S extends Scope> =
   Left extends Read<infer A, [infer Sign extends Operator, ...infer Tokens]>
     ? Operand<Tokens, S> extends Read<infer B, infer Rest>
-      ? (Sign extends '||' ? string | NullOf<A | B> : Arithmetic<A, B>) extends infer Result
+      ? (
+          Sign extends '||'
+            ? string | NullOf<A | B>
+            : Arithmetic<A, B> | (Sign extends '/' | '%' ? ByZero<Tokens[0]> : never)
+        ) extends infer Result
         ? Operations<Read<Result, Rest>, S>
         : never
       : unknown
     : Left;
+
+/** Dividing by zero gives null. */
+export type ByZero<Divisor> = Divisor extends `${Exclude<Digit, '0'>}${string}` ? never : null;
 
 type Operand<Tokens, S extends Scope> = Tokens extends [infer Head, ...infer Rest]
   ? Head extends NotAName

@@ -1,80 +1,72 @@
-// One walk over every token finds the names that are wrong and the paths that parameters are compared with.
-// It needs no grammar of conditions.
-import type { ElementOf, Plural, RefLike, ValueOf } from '@dormouse/criteria';
-import type { Decimal } from 'decimal.js';
+// Finds the names that are wrong, and the paths that parameters are compared with. It needs no grammar of conditions:
+// a dotted name means the same wherever it stands, and a parameter needs only the tokens around it.
 import type { Block, Branches, IsQuery, ReadBlock, ReadWith } from './clauses';
 import type { PathAfter } from './expressions';
 import type { EntityProblem, From } from './from';
-import type { Basic, Owners, Reached, Resolve } from './paths';
-import type { Deeper, Lookup, Problem, Scope, TooDeep } from './scope';
-import type { Comparison, Keyword, NotAName, Operator, ParameterToken, SplitAtCommas, Token } from './tokens';
-import type { EnumConstants, IsEntity, NamesIn } from './unit';
+import type { ListUses, Uses } from './parameters';
+import type { Owners, Resolve } from './paths';
+import type { Around, Positions, Surroundings } from './positions';
+import type { AliasOf, Deeper, Lookup, Problem, Scope, TooDeep } from './scope';
+import type { Keyword, NotAName, ParameterToken, SplitAtCommas, Token } from './tokens';
+import type { EnumConstants, NamesIn } from './unit';
 
-/** A place where a parameter must have a certain type. */
-export interface Use<Parameter = unknown, Value = unknown> {
-  parameter: Parameter;
-  value: Value;
-}
-
-/** The union of the `Problem`s and `Use`s in a query. */
+/** The union of the `Problem`s and the parameters' `Use`s in a query. */
 export type Findings<Tokens, S extends Scope> =
   TooDeep<S> extends true
     ? never
-    : ReadWith<Tokens, S> extends [infer Inner extends Scope, infer Queries, infer Body]
-      ? Walk<Queries, Inner, ',', never> | InBranches<Branches<Body>, Inner, never>
+    : ReadWith<Tokens, S> extends [infer Inner extends Scope, infer Queries extends unknown[], infer Body]
+      ? InToken<Queries[number], Inner> | InBranch<Branches<Body>[number], Inner>
       : never;
-
-type InBranches<All, S extends Scope, Found> = All extends [infer Branch, ...infer Rest]
-  ? InBranches<Rest, S, Found | InBranch<Branch, S>>
-  : Found;
 
 type InBranch<Tokens, S extends Scope> = Tokens extends [infer Group extends Token[], ...unknown[]]
   ? Findings<Group, Deeper<S>>
   : ReadBlock<Tokens, S> extends Block<infer Items, infer Inner extends Scope, infer Clause extends From>
-    ? | Clause['problems']
-      | BareItems<SplitAtCommas<Items>[number], Inner>
-      | Walk<Items, Inner, ',', never>
-      | Walk<Clause['rest'], Inner, ',', never>
+    ? Clause['problems'] | BareItems<SplitAtCommas<Items>[number], Inner> | InTokens<Items | Clause['rest'], Inner>
     : never;
 
-type Walk<Tokens, S extends Scope, Previous, Found> = Tokens extends [infer Head, ...infer Rest]
-  ? Walk<Rest, S, Keyword<Head>, Found | At<Head, Rest, S, Previous>>
-  : Found;
+type InTokens<Tokens, S extends Scope> = Tokens extends unknown[]
+  ? InToken<Tokens[number], S> | InPlace<Tokens, Positions<Tokens, ContextNeeded<S>>, S>
+  : never;
 
-type At<Head, Rest, S extends Scope, Previous> = Head extends Token[]
-  ? IsQuery<Head> extends true
-    ? Findings<Head, Deeper<S>>
-    : TooDeep<S> extends true
-      ? never
-      : Walk<Head, Deeper<S>, '(', never>
-  : Head extends ParameterToken
-    ? Previous extends Operator
-      ? never
-      : Previous extends 'LIMIT' | 'OFFSET'
-        ? Use<Head, number>
-        : ParameterFirst<Head, Rest, S>
-    : Head extends NotAName
-      ? never
-      : Head extends string
-        ? Rest extends [infer Group extends Token[], ...infer After]
-          ? AtCall<Uppercase<Head>, Group, After, S, Previous>
-          : AtPath<Resolve<Head, S>, Rest, S, Previous> | BareOperand<Head, Rest, S, Previous>
-        : never;
-
-type AtCall<Name, Group, After, S extends Scope, Previous> =
-  | ([Name, Group] extends ['TREAT', [...unknown[], infer Entity extends string]] ? EntityProblem<Entity, S> : never)
-  | (After extends [`.${infer Path}`, ...infer Rest]
-      ? AtPath<PathAfter<Name, Group, Path, S>, Rest, S, Previous>
-      : never);
-
-type AtPath<Found, Rest, S extends Scope, Previous> =
-  Found extends Reached<infer Field>
-    ? Previous extends Operator
-      ? never
-      : unknown extends Field
+type InToken<T, S extends Scope> = T extends `${string}.${string}`
+  ? T extends NotAName
+    ? never
+    : Extract<Resolve<T, S>, Problem>
+  : T extends unknown[]
+    ? IsQuery<T> extends true
+      ? Findings<T, Deeper<S>>
+      : TooDeep<S> extends true
         ? never
-        : PathFirst<Rest, Field, S>
-    : Found;
+        : InTokens<T, Deeper<S>>
+    : never;
+
+/** Looking around a token is slow, so it is done only where it can find something. */
+type ContextNeeded<S extends Scope> =
+  | ParameterToken
+  | `.${string}`
+  | ParameterList
+  | ('treat' extends S['words'] ? unknown[] : never)
+  | ('this' extends AliasOf<S['variables']> ? Test : never);
+
+type ParameterList = [ParameterToken, ...unknown[]] | [...unknown[], ParameterToken];
+
+type Test = '=' | 'IS' | 'is' | 'IN' | 'in' | 'LIKE' | 'like' | 'BETWEEN' | 'between';
+
+type InPlace<Tokens, At, S extends Scope> = At extends unknown
+  ? Around<Tokens, At> extends Surroundings<infer Back, infer T, infer After>
+    ? T extends ParameterToken
+      ? Uses<T, Back, After, S>
+      : T extends `.${infer Path}`
+        ? Extract<PathAfter<Keyword<Back[1]>, Back[0], Path, S>, Problem>
+        : T extends Test
+          ? Keyword<Back[1]> extends 'WHERE' | 'AND' | 'OR' | 'SET'
+            ? BareName<Extract<Back[0], string>, S>
+            : never
+          : [Keyword<Back[0]>, T] extends ['TREAT', [...unknown[], infer Entity extends string]]
+            ? EntityProblem<Entity, S>
+            : ListUses<T, Back, S>
+    : never
+  : never;
 
 // prettier-ignore
 type ValueWord =
@@ -86,12 +78,6 @@ type BareItems<Item, S extends Scope> = Item extends [string] | [string, 'AS' | 
   ? BareName<Item[0], S>
   : never;
 
-type BareOperand<Name extends string, Rest, S extends Scope, Previous> = Previous extends 'WHERE' | 'AND' | 'OR' | 'SET'
-  ? Rest extends [Comparison | Test, ...unknown[]]
-    ? BareName<Name, S>
-    : never
-  : never;
-
 /** HAVING may use the alias of a select item. */
 type BareName<Name extends string, S extends Scope> = Name extends
   NotAName | `${string}.${string}` | Capitalize<Name> | EnumConstants<S['unit']> | NamesIn<S['unit'], 'entities'>
@@ -101,87 +87,3 @@ type BareName<Name extends string, S extends Scope> = Name extends
     : [Lookup<S['variables'], Name> | Owners<S['variables'], Name> | Extract<'having', S['words']>] extends [never]
       ? Problem<`Unknown variable or attribute '${Name}'`>
       : never;
-
-type Test = 'IS' | 'is' | 'IN' | 'in' | 'LIKE' | 'like' | 'BETWEEN' | 'between';
-
-/** The tokens after a comparison operator, which the lexer leaves as one token per sign. */
-type AfterComparison<Tokens> = Tokens extends [Comparison, ...infer Rest]
-  ? Rest extends [Comparison, ...infer After]
-    ? After
-    : Rest
-  : undefined;
-
-/** The first token, if no operator or argument list makes it part of something larger. */
-type Alone<Tokens> = Tokens extends [infer Head, ...infer Rest]
-  ? Rest extends [Operator | Token[], ...unknown[]]
-    ? never
-    : Head
-  : never;
-
-type UseOf<Candidate, Value> = Candidate extends ParameterToken ? Use<Candidate, Value> : never;
-
-type PathFirst<Tokens, Field, S extends Scope> = Tokens extends [infer Head, ...infer Rest]
-  ? Head extends Comparison
-    ? UseOf<Alone<AfterComparison<Tokens>>, Accepted<Field, S>>
-    : Keyword<Head> extends 'NOT'
-      ? PathFirst<Rest, Field, S>
-      : Keyword<Head> extends 'LIKE' | 'ILIKE'
-        ? UseOf<Alone<Rest>, string | null>
-        : Keyword<Head> extends 'BETWEEN'
-          ? UseOf<Alone<Rest> | UpperBound<Rest>, Accepted<Field, S>>
-          : Keyword<Head> extends 'IN'
-            ? InList<Rest, Accepted<Field, S>>
-            : never
-  : never;
-
-type UpperBound<Tokens> = Tokens extends [unknown, infer And, ...infer Rest]
-  ? Keyword<And> extends 'AND'
-    ? Alone<Rest>
-    : never
-  : never;
-
-type InList<Tokens, Value> = Tokens extends [infer List, ...unknown[]]
-  ? List extends Token[]
-    ? List[number] extends ParameterToken | ',' | "'" | `${number}`
-      ? UseOf<List[number], Value | readonly Value[] | ReadonlySet<Value>>
-      : never
-    : UseOf<List, readonly Value[] | ReadonlySet<Value>>
-  : never;
-
-type ParameterFirst<Parameter, Tokens, S extends Scope> = Tokens extends [infer Head, ...infer Rest]
-  ? Head extends Comparison
-    ? FieldAt<AfterComparison<Tokens>, S> extends Reached<infer Field>
-      ? UseOf<Parameter, Accepted<Field, S>>
-      : never
-    : Keyword<Head> extends 'NOT' | 'MEMBER'
-      ? Rest extends [infer Next, ...infer After]
-        ? Keyword<Next> extends 'MEMBER'
-          ? ParameterFirst<Parameter, Rest, S>
-          : FieldAt<Keyword<Next> extends 'OF' ? After : Rest, S> extends Reached<infer Field extends Plural>
-            ? UseOf<Parameter, Accepted<ElementOf<Field>, S>>
-            : never
-        : never
-      : never
-  : never;
-
-type FieldAt<Tokens, S extends Scope> = [Alone<Tokens>] extends [NotAName]
-  ? undefined
-  : Resolve<Alone<Tokens> & string, S> extends Reached<infer Field>
-    ? unknown extends Field
-      ? undefined
-      : Reached<Field>
-    : undefined;
-
-/** The values that can be compared with a field. Null always can, and matches nothing. */
-type Accepted<Field, S extends Scope> =
-  NonNullable<ValueOf<Field>> extends infer Value ? Widened<Value, S['unit']> | null : never;
-
-type Widened<T, Unit> = T extends Decimal
-  ? Decimal | number | bigint | string
-  : T extends bigint
-    ? T | number
-    : T extends Basic
-      ? T
-      : IsEntity<Unit, T> extends true
-        ? T | RefLike<T | null>
-        : T;

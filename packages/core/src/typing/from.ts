@@ -3,7 +3,7 @@ import type { NullOf } from './operands';
 import type { IsToOne, Owners, Reached, Resolve } from './paths';
 import type { TableOf } from './rows';
 import type { Declare, Deeper, Lookup, Problem, Scope, Variable, WithVariables } from './scope';
-import type { Digit, Keyword, LastSegment, NotAName, Token } from './tokens';
+import type { Digit, Keyword, LastSegment, NotAName } from './tokens';
 import type { EntityNamed, NamesIn } from './unit';
 
 /** A FROM clause, read. `Rest` holds the tokens that remain to be checked: subqueries, conditions and later clauses. */
@@ -123,11 +123,15 @@ type AfterDeclaration =
 
 type ReadSource<Tokens, S extends Scope, Kind> = Tokens extends [infer Head, ...infer Rest]
   ? Head extends string
-    ? [Uppercase<Head>, Head] extends ['FETCH' | 'LATERAL' | 'IN', Exclude<Head, NamesIn<S['unit'], 'entities'>>]
-      ? ReadSource<Rest extends [[infer Path], ...infer After] ? [Path, ...After] : Rest, S, 'INNER'>
-      : Rest extends [infer Group extends Token[], ...infer After]
-        ? Called<Uppercase<Head>, Group, After, S>
-        : Named<Head, Rest, S, Kind>
+    ? Head extends NamesIn<S['unit'], 'entities'>
+      ? Named<Head, Rest, S, Kind>
+      : Uppercase<Head> extends 'FETCH' | 'LATERAL' | 'IN'
+        ? ReadSource<Rest extends [[infer Path], ...infer After] ? [Path, ...After] : Rest, S, 'INNER'>
+        : Rest[0] extends string
+          ? Named<Head, Rest, S, Kind>
+          : Rest extends [infer Group, ...infer After]
+            ? Called<Uppercase<Head>, Group, After, S>
+            : Named<Head, Rest, S, Kind>
     : Source<TableOf<Head, Deeper<S>>, unknown, never, Rest, [Head]>
   : unknown;
 

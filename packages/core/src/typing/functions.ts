@@ -1,7 +1,7 @@
 import type { EntityClass } from '@dormouse/criteria';
 import type { Decimal } from 'decimal.js';
 import type { Has } from './clauses';
-import type { MapPart, Read, TypeOf } from './expressions';
+import type { ByZero, MapPart, Read, TypeOf } from './expressions';
 import type { IdOf } from './ids';
 import type { Arithmetic, Common, Either, Fraction, NullOf, SameNumber, Whole } from './operands';
 import type { Scope } from './scope';
@@ -62,11 +62,11 @@ interface Fixed {
   LOCATE: Whole;
   SIGN: Whole;
   INDEX: Whole;
-  SQRT: Fraction;
+  SQRT: Fraction | null;
   EXP: Fraction;
-  LN: Fraction;
+  LN: Fraction | null;
   POWER: Fraction;
-  LOG10: Fraction;
+  LOG10: Fraction | null;
   CHAR_LENGTH: Whole;
   YEAR: Whole;
   QUARTER: Whole;
@@ -118,7 +118,10 @@ type Result<Name, Group, S extends Scope, Empty> = Name extends keyof NeverNull
         ? Entry<ExtractFields, Keyword<Field>> | NullOf<TypeOf<AfterFrom<Operand, []>, S>>
         : [Name, Group] extends ['CAST', [...infer Operand, string, infer Target extends string]]
           ? Entry<CastTargets, Keyword<LastSegment<Target>>> | NullOf<TypeOf<Operand, S>>
-          : Applied<Name, Arguments<SplitAtCommas<WithoutQuantifier<Group>>, S, []>, Empty>;
+          : | Applied<Name, Arguments<SplitAtCommas<WithoutQuantifier<Group>>, S, []>, Empty>
+            | (Name extends 'MOD' ? Remainder<Group> : never);
+
+type Remainder<Group> = Group extends [...unknown[], ',', infer Divisor] ? ByZero<Divisor> : null;
 
 type AfterFrom<Tokens, Otherwise> = Tokens extends [infer Head, ...infer Rest]
   ? Keyword<Head> extends 'FROM'

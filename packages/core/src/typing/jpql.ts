@@ -1,4 +1,5 @@
-import type { Findings, Use } from './findings';
+import type { Findings } from './findings';
+import type { Use } from './parameters';
 import type { RowOf } from './rows';
 import type { Problem, Scope } from './scope';
 import type { Lex, Lexed, ParameterToken } from './tokens';

@@ -1,7 +1,7 @@
 import type { CollectionLike, ElementOf, MapLike, Plural, RefLike, ValueOf } from '@dormouse/criteria';
 import type { Decimal } from 'decimal.js';
 import type { NullOf } from './operands';
-import type { Lookup, Problem, Scope, Variable } from './scope';
+import type { AliasOf, Lookup, Problem, Scope, Variable } from './scope';
 import type { LastSegment } from './tokens';
 import type { EnumNamed, IsEntity, NamesIn } from './unit';
 
@@ -26,16 +26,34 @@ interface Anchor {
 }
 
 /** What a name means: `Reached`, or a `Problem`. */
-export type Resolve<Name extends string, S extends Scope> =
-  EnumConstant<Name, S['unit'], S['words']> extends infer Constant extends Reached | Problem
-    ? Constant
-    : Name extends `${infer Head}.${infer Path}`
-      ? [Lookup<S['variables'], Head>] extends [never]
-        ? Unqualified<Head, Name, S>
-        : Follow<S['unit'], VariableValue<S, Head>, Path, Head>
-      : [Lookup<S['variables'], Name>] extends [never]
-        ? Unqualified<Name, Name, S>
-        : Reached<VariableValue<S, Name>>;
+export type Resolve<Name extends string, S extends Scope> = Name extends `${infer Head}.${infer Path}`
+  ? Lowercase<Head> extends AliasOf<S['variables']>
+    ? OrConstant<Follow<S['unit'], VariableValue<S, Head>, Path, Head>, Name, S>
+    : OrConstant<Unqualified<Head, Name, S>, Name, S>
+  : Lowercase<Name> extends AliasOf<S['variables']>
+    ? Reached<VariableValue<S, Name>>
+    : Unqualified<Name, Name, S>;
+
+/** A dotted name that leads to no attribute may be an enum constant, or a class in a Java package. */
+type OrConstant<Found, Name extends string, S extends Scope> =
+  IsKnown<Found> extends true
+    ? Found
+    : EnumConstant<Name, S['unit'], S['words']> extends infer Constant extends Reached | Problem
+      ? Constant
+      : IsClassName<Name, S['unit']> extends true
+        ? Reached
+        : Found;
+
+type IsKnown<Found> = Found extends Reached<infer Field> ? (unknown extends Field ? false : true) : false;
+
+type IsClassName<Name, Unit, Last = LastSegment<Name>> =
+  Last extends NamesIn<Unit, 'resultClasses'>
+    ? true
+    : Name extends `${string}.${string}.${string}`
+      ? Last extends Uncapitalize<Last & string>
+        ? false
+        : true
+      : false;
 
 type VariableValue<S extends Scope, Name extends string> =
   Lookup<S['variables'], Name> extends { value: infer Value } ? Value : unknown;

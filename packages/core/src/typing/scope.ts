@@ -19,12 +19,15 @@ export interface Scope<
   /** Every token of the whole statement, in lower case. */
   words: Words;
   variables: Variables;
+
   /** The common table expressions, as variables. */
   tables: Tables;
   depth: Depth;
   /** Whether an aggregate here is sure to see a row. */
   grouped: Grouped;
 }
+
+export type AliasOf<Variables> = Variables extends { alias: infer Alias } ? Alias : never;
 
 /** Something that makes the query invalid. */
 export interface Problem<Message = string> {

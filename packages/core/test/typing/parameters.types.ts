@@ -56,6 +56,22 @@ expectTypeOf(parameters(em.createQuery('FROM Task WHERE hours > :h ORDER BY id L
   n: number;
 }>();
 
+expectTypeOf(
+  parameters(
+    em.createQuery(`
+      SELECT p FROM Project p WHERE TREAT(p AS SmallProject).weeks <= :weeks AND p.id NOT BETWEEN :low AND :high
+        AND 2 * p.id = :left AND p.id = :right * 2 AND :name != p.name AND :call = LENGTH(p.name)`),
+  ),
+).toEqualTypeOf<{
+  weeks: number | null;
+  low: number | null;
+  high: number | null;
+  name: string | null;
+  left: unknown;
+  right: unknown;
+  call: unknown;
+}>();
+
 // @ts-expect-error a result class does not switch the check off
 em.createQuery('SELECT t.id FROM Task t WHERE t.id = :id', Summary).setParameter('di', 1);
 

@@ -69,6 +69,7 @@ gives<[number, number, number | null, number | null]>()(
 gives<[string, string | null, number, Decimal]>()(
   "SELECT UPPER(e.lastName) || '!', LOWER(e.nickname), LENGTH(e.lastName) + 1, ABS(-e.salary * 2) FROM Employee e",
 );
+gives<[number, number | null, number]>()('SELECT t.hours / 2, t.hours / t.id, MOD(t.hours, 7) FROM Task t');
 gives<[number, Decimal, bigint, number]>()('SELECT e.salary * 1.5, e.salary * 1.5BD, 2BI * 3, 3L FROM Employee e');
 gives<[string, Decimal, number | null]>()(
   'SELECT COALESCE(e.nickname, e.lastName), COALESCE(d.budget, 0), NULLIF(e.id, 1) FROM Employee e, Department d',
@@ -117,6 +118,12 @@ expectTypeOf(row(em.createQuery(some<'SELECT t.id FROM Task t' | 'SELECT t.title
 expectTypeOf(row(em.createQuery(some<string>(), Summary))).toEqualTypeOf<Summary>();
 expectTypeOf(row(em.createQuery("SELECT FUNCTION('md5', e.lastName) FROM Employee e", String))).toEqualTypeOf<string>();
 expectTypeOf(row(em.createQuery('SELECT e.id, e.age FROM Employee e', some<typeof Tuple>()))).toExtend<Tuple>();
+
+// Names that start like a variable
+expectTypeOf(
+  row(em.createQuery('SELECT NEW org.example.Summary(org.id) FROM Department org')),
+).toEqualTypeOf<Summary>();
+expectTypeOf(row(em.createQuery('FROM Employee status WHERE status.status = Status.ACTIVE'))).toEqualTypeOf<Employee>();
 
 // Attributes without a variable
 gives<number>()('SELECT id FROM Employee LEFT JOIN FETCH department');
