@@ -10,6 +10,7 @@ export interface QueryFault {
 }
 
 const EXCERPT_WIDTH = 120;
+const LONGEST_SENTENCE = 1000;
 
 /** A query is invalid. Nothing was sent to the database. */
 export abstract class QueryException extends PersistenceException {
@@ -25,8 +26,8 @@ export abstract class QueryException extends PersistenceException {
   declare readonly query: string | undefined;
 
   constructor(code: string, fault: QueryFault) {
-    const problem = printable(fault.problem);
-    const cure = fault.cure && printable(fault.cure);
+    const problem = printable(abridged(fault.problem));
+    const cure = fault.cure && printable(abridged(fault.cure));
     const place = fault.span && describePlace(fault.span);
     super(
       code,
@@ -68,6 +69,12 @@ function describePlace({ source, start, end }: Span): { line: number; column: nu
   const text = lead + printable(source.slice(from, to)) + (to < lineEnd ? '...' : '');
   const carets = ' '.repeat(lead.length + start - from) + '^'.repeat(Math.max(1, Math.min(end, to) - start));
   return { line, column: start - lineStart + 1, excerpt: `${text}\n${carets}` };
+}
+
+/** A sentence may quote a name, and a name may be as long as a query. */
+function abridged(text: string): string {
+  const half = LONGEST_SENTENCE / 2;
+  return text.length > LONGEST_SENTENCE ? `${text.slice(0, half)}...${text.slice(-half)}` : text;
 }
 
 /** Replaces, one for one so that the caret stays in place, whatever a terminal would obey instead of showing. */

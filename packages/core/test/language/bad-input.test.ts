@@ -221,6 +221,10 @@ describeOnEveryDatabase('conditions and untrusted input', (db) => {
       expect(await rows(`SELECT id FROM Employee WHERE id IN (${ids}) ORDER BY id`)).toEqual(expected);
     });
 
+    test('a huge name does not make a huge message', async () => {
+      expect((await refusalOf(() => rows(`FROM ${'x'.repeat(100_000)}`))).message.length).toBeLessThan(2000);
+    });
+
     test('nesting just below the limit works', async () => {
       expect(
         await rows(`SELECT c.id${' + 1'.repeat(190)} FROM City c WHERE c.id = ${'('.repeat(190)}1${')'.repeat(190)}`),

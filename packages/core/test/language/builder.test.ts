@@ -1,7 +1,8 @@
 import { toJpql, Tuple, type CriteriaBuilder, type CriteriaQuery, type Root } from 'dormouse-orm';
 import { City, Employee, House, Task } from '../conformance/corpus/model';
 import { describeOnEveryDatabase } from '../support/databases';
-import { aggregates, conditions, queries, values } from './builder-cases';
+import { aggregates, conditions, values } from './builder-cases';
+import { queries } from './query-cases';
 import { useCompany } from './support';
 
 describeOnEveryDatabase('each method of the builder gives what its JPQL gives', (db) => {

@@ -10,7 +10,8 @@ import {
   type Root,
 } from 'dormouse-orm';
 import { Employee, entities, enums, LargeProject, SmallProject, Summary, Task } from '../conformance/corpus/model';
-import { aggregates, conditions, queries, values } from './builder-cases';
+import { aggregates, conditions, values } from './builder-cases';
+import { queries } from './query-cases';
 
 let emf: any;
 let cb: CriteriaBuilder;

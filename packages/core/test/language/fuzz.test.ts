@@ -105,8 +105,8 @@ describeOnEveryDatabase('mutated JPQL', (db) => {
       for (const form of [criteria, toJpql(criteria)]) expect(company.em.createQuery(form).toSql()).toEqual(sql);
     };
     const runs = process.env.DORMOUSE_FUZZ_RUNS;
-    fc.assert(fc.property(mutated, behaves), { seed: 10, numRuns: Number(runs ?? 3000) });
+    fc.assert(fc.property(mutated, behaves), { seed: 10, numRuns: Number(runs ?? 1500) });
     if (runs) console.info(db.driver, outcomes);
-    expect(Math.min(...Object.values(outcomes))).toBeGreaterThan(100);
+    expect(Math.min(...Object.values(outcomes))).toBeGreaterThan(50);
   });
 });

@@ -25,25 +25,25 @@ export class ParameterNode extends ExpressionNode {
 
   write(writer: Writer): ast.Parameter {
     const { name, declaredClass } = this;
-    let index = writer.parameters.findIndex(([parameter]) => parameter === this);
-    if (index < 0) {
-      const node = { kind: 'parameter', name: name ?? '', declaredClass };
-      index = writer.parameters.push([this, node]) - 1;
+    let written = writer.parameters.get(this);
+    if (!written) {
+      written = { index: writer.parameters.size, node: { kind: 'parameter', name: name ?? '', declaredClass } };
+      writer.parameters.set(this, written);
       writer.name(`${typeof name} ${name}`);
       writer.markClass(declaredClass);
     }
-    writer.mark(`:${index}`);
-    return writer.parameters[index][1] as ast.Parameter;
+    writer.mark(`:${written.index}`);
+    return written.node;
   }
 }
 
 /** Names the parameters that have no name, with names that no other has. */
 export function nameParameters({ parameters, texts }: Writer): void {
-  if (parameters.every(([parameter]) => parameter.name !== undefined)) return;
-  const taken = new Set(parameters.map(([parameter]) => parameter.name));
+  let taken: Set<unknown> | undefined;
   let count = 0;
-  for (const [parameter, node] of parameters) {
+  for (const [parameter, { node }] of parameters) {
     if (parameter.name !== undefined) continue;
+    taken ??= new Set([...parameters.keys()].map(({ name }) => name));
     do node.name = `param${++count}`;
     while (taken.has(node.name) || texts.some((text) => text.includes(`:${node.name}`)));
   }

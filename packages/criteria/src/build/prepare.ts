@@ -58,7 +58,7 @@ export function prepareCriteria(criteria: Criteria): PreparedCriteria {
       checkDepth(tree);
       return tree;
     },
-    parameterName: (wanted: unknown) => writer.parameters.find(([parameter]) => parameter === wanted)?.[1].name,
+    parameterName: (wanted: unknown) => writer.parameters.get(wanted as ParameterNode)?.node.name,
   };
 }
 

@@ -87,7 +87,7 @@ export abstract class StatementNode extends ExpressionNode {
   getParameters(): Set<ParameterNode> {
     const writer = new Writer(this.factory.catalog);
     this.writeStatement(writer);
-    const found = new Set(writer.parameters.map(([parameter]) => parameter));
+    const found = new Set(writer.parameters.keys());
     const known = (this.#textParameters ??= new Map());
     const visit = (node: ast.Node): void => {
       if (node.kind !== 'parameter') return forEachChild(node, visit);

@@ -24,7 +24,7 @@ export class Writer {
   key = '\0';
   readonly values: unknown[] = [];
   readonly variables = new Map<Declarable, Variable>();
-  readonly parameters: [ParameterNode, { name: string | number }][] = [];
+  readonly parameters = new Map<ParameterNode, { index: number; node: ast.Parameter & { name: string | number } }>();
   /** The parts that came from JPQL, and their texts. */
   readonly fragments: ast.Node[] = [];
   readonly texts: string[] = [];

@@ -60,14 +60,17 @@ export class Lexer {
   }
 
   #skipSpaceAndComments(): void {
+    let beginsLine = !this.#previous;
     for (;;) {
-      this.#position += this.#match(SPACE).length;
+      const space = this.#match(SPACE);
+      this.#position += space.length;
+      beginsLine ||= space.includes('\n');
       const opening = this.source.slice(this.#position, this.#position + 2);
       if (opening === '/*') {
         const close = this.source.indexOf('*/', this.#position + 2);
         if (close < 0) throw this.#unterminated('comment', '*/');
         this.#position = close + 2;
-      } else if (opening === '//' || (opening === '--' && !this.#subtractsNegative())) {
+      } else if (opening === '//' || (opening === '--' && (beginsLine || !this.#subtractsNegative()))) {
         this.#position += this.#match(REST_OF_LINE).length;
       } else {
         return;
@@ -77,11 +80,8 @@ export class Lexer {
 
   /** `a--1` is arithmetic in Java. Taking it for a comment would silently drop the rest of the condition. */
   #subtractsNegative(): boolean {
-    const previous = this.#previous;
     const after = this.source[this.#position + 2] ?? ' ';
-    if (!previous || /[\s-]/.test(after) || /[\r\n]/.test(this.source.slice(previous.end, this.#position)))
-      return false;
-    return previous.end === this.#position || /[\d(:?.]/.test(after);
+    return !/[\s-]/.test(after) && (this.#previous?.end === this.#position || /[\d(:?.]/.test(after));
   }
 
   /** Text between two quotes or backticks, in which a doubled one stands for itself. */
