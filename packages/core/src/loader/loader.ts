@@ -46,7 +46,12 @@ export class Loader implements EntityLoader {
       this.#abandon(reading);
       throw error;
     }
-    const isWhole = !reading.awaitsEager && !reading.deferred && !reading.hasCallbacks && !this.#incomplete?.size;
+    const isWhole =
+      !reading.awaitsEager &&
+      !reading.hasIncomplete &&
+      !reading.deferred &&
+      !reading.hasCallbacks &&
+      !this.#incomplete?.size;
     return isWhole ? reader.finish(results) : this.#complete(reading).then(() => reader.finish(results));
   }
 

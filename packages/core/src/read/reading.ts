@@ -3,7 +3,7 @@ import type { PluralHolder, Ref } from '../lazy';
 import type { PluralAttribute, ToOneAttribute } from '../metamodel/attributes';
 import type { FetchTree, JoinedFetch } from '../plan/types';
 import type { Stored } from '../values/types';
-import type { Gathered } from './gathered';
+import { Gathered } from './gathered';
 
 export type Association = ToOneAttribute | PluralAttribute;
 
@@ -41,10 +41,13 @@ export interface ReadMode {
 export class Reading {
   /** Entities that were instantiated or overwritten. */
   readonly fresh: Entry[] = [];
+  /** Whether any entry is marked incomplete, which it stays even if its association came in the same rows. */
+  hasIncomplete = false;
   /** Whether any of them has a `@PostLoad` callback. */
   hasCallbacks = false;
   /** Whether entities from earlier results join this one's lazy batches. */
   adopts = false;
+  lastAdopted: Entry | undefined;
   /** Collects what the filters let through. Absent if none is in force on the statement being read. */
   passed: WeakSet<Entry> | undefined;
   awaitedTargets: Map<ToOneAttribute, AwaitedTarget[]> | undefined;
@@ -65,12 +68,12 @@ export class Reading {
 
   awaitTarget(attribute: ToOneAttribute, awaited: AwaitedTarget): void {
     entryIn((this.awaitedTargets ??= new Map()), attribute, () => []).push(awaited);
-    if (awaited.entry) awaited.entry.incomplete = true;
+    if (awaited.entry) awaited.entry.incomplete = this.hasIncomplete = true;
   }
 
   awaitByOwner(attribute: Association, owner: Entry): void {
     entryIn((this.awaitedOwners ??= new Map()), attribute, () => new Set()).add(owner);
-    owner.incomplete = true;
+    owner.incomplete = this.hasIncomplete = true;
   }
 
   /** Whether the eager association was still awaited. It no longer is. */
@@ -79,6 +82,11 @@ export class Reading {
     const awaited = owners?.delete(owner) ?? false;
     if (owners?.size === 0) this.awaitedOwners?.delete(attribute);
     return awaited;
+  }
+
+  gatheredFor(fetch: JoinedFetch, owner: Entry): Gathered {
+    const byOwner = entryIn((this.gathered ??= new Map()), fetch, () => new Map());
+    return entryIn(byOwner, owner, () => new Gathered());
   }
 
   defer(tree: FetchTree, instance: object): void {
