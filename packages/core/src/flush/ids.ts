@@ -43,8 +43,6 @@ class Reserve {
 /** The ids that one transaction reserved on its own connection. A rollback gives them back to the database. */
 export class IdLease {
   reserve = new Reserve();
-  /** It holds a counter's row, so asking on another connection would wait for itself. */
-  holdsCounter = false;
 
   discard(): void {
     this.reserve = new Reserve();
@@ -54,6 +52,8 @@ export class IdLease {
 /** Hands out the ids that are known before the INSERT. One serves all managers of a factory. */
 export class IdGenerators {
   #shared = new Reserve();
+  /** These hold a counter's row, so asking on another connection would wait for themselves. */
+  readonly #holders = new WeakSet<DatabaseTransaction>();
   /** The newest block of each counter. */
   readonly #latest = new Map<Counter, { start: bigint; end: bigint }>();
 
@@ -96,8 +96,8 @@ export class IdGenerators {
     }
     // A transaction of its own frees the counter's row at once. But waiting for a connection while holding one could
     // last for ever, so without a free one the caller's transaction does the work.
-    const own = lease.holdsCounter ? undefined : await this.transport.tryBegin();
-    lease.holdsCounter = !own;
+    const own = this.#holders.has(transaction) ? undefined : await this.transport.tryBegin();
+    if (!own) this.#holders.add(transaction);
     let block: Block;
     try {
       block = await this.#advance(counter, BigInt(blocks * counter.allocationSize), own ?? transaction);

@@ -135,9 +135,9 @@ export class PluralField {
     const [now, before] = [new Set(elements), new Set(stored.elements as object[])];
     change.added = [...now].filter((element) => !before.has(element));
     change.removed = [...before].filter((element) => !now.has(element));
-    if (change.added.length === 0 || change.removed.length === 0) return change;
+    const { target, label, cascades } = this.association;
+    if (change.added.length === 0 || change.removed.length === 0 || cascades.has('persist')) return change;
     // A detached copy in place of the managed instance is no change.
-    const { target, label } = this.association;
     const leaving = new Set(change.removed.filter((each) => !replaced(each)).map((each) => idOf(each, target, label)));
     const staying = new Set(change.added.map((each) => idOf(each, target, label)).filter((id) => leaving.has(id)));
     change.added = change.added.filter((each) => !staying.has(idOf(each, target, label)));

@@ -7,6 +7,7 @@ import type { EntityModel } from '../metamodel/model';
 import { keyOf } from '../values';
 import type { Stored } from '../values/types';
 import { hasOtherOwner, targetsOf } from './associations';
+import { entityExists } from './errors';
 import type { Transitions } from './transitions';
 import { groupBy } from './writer';
 
@@ -36,6 +37,8 @@ export class Survey {
   reachesFurther = false;
   readonly #orphans: Orphan[] = [];
   readonly #unmanaged: Referral[] = [];
+  /** New entities whose id a managed one still has. */
+  readonly #heirs: object[] = [];
   /** What changed to-ones hold, with their attribute. */
   readonly #assigned: [AssociationAttribute, object][] = [];
   readonly #loads: { attribute: ToOneAttribute | PluralAttribute; entry: Entry }[] = [];
@@ -95,6 +98,11 @@ export class Survey {
   /** Fails for a reference to an entity that is neither managed nor stored. Call it after all cascades. */
   checkReferences(): void {
     const { context } = this.session;
+    if (this.#heirs.length > 0)
+      throw entityExists(
+        this.session.model.byClass.get(this.#heirs[0].constructor)!,
+        'another instance with its id is managed',
+      );
     for (const { held, target, label, attribute } of this.#unmanaged) {
       const instance = targetOf(held)!;
       if (context.entryOf(instance)) continue;
@@ -181,9 +189,20 @@ export class Survey {
     }
     if (found) return;
     const concrete = !this.session.model.byClass.get(instance.constructor)?.abstract;
-    if (attribute?.cascades.has('persist') && concrete) return this.transitions.persist(instance);
+    if (attribute?.cascades.has('persist') && concrete) return this.#cascade(instance, attribute);
     this.reachesFurther = true;
     this.#unmanaged.push({ held, target, label, attribute: attribute as ToOneAttribute });
+  }
+
+  /** A new entity may have the id of an orphan, and must then wait until that is removed. */
+  #cascade(instance: object, { orphanRemoval, target, label }: AssociationAttribute): void {
+    const key = orphanRemoval && !target.id.generator && keyOfHeld(instance, target, label);
+    const holder = key ? this.session.context.find(target, key) : undefined;
+    // An unloaded collection shows that it is no new entity but a detached copy.
+    const isCopy = holder && this.layouts.of(holder.entity).plurals.some((field) => field.unloaded(instance));
+    if (!holder || holder.status === 'removed' || isCopy) return this.transitions.persist(instance);
+    this.reachesFurther = true;
+    this.#heirs.push(instance);
   }
 
   /** A `Ref` has the target's id, which is not enough for a key that refers to other columns. */

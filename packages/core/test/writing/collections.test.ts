@@ -260,7 +260,8 @@ describeOnEveryDatabase('writing collections', (db) => {
     await change(owner, null, (each) => (each.hit = ref(b)));
     expect((await read(Album, owner.id, 'hit')).hit!.id).toBe(b.id);
     await change(owner, null, (each) => (each.hit = null));
-    expect(await read(Album, owner.id)).toMatchObject({ hit: null, version: 2 });
+    expect(await column('select album_id from hit where album_id = ?', owner.id)).toEqual([]);
+    expect((await read(Album, owner.id)).version).toBe(2);
   });
 
   test('removing an owner empties all that it owns', async () => {
