@@ -33,7 +33,7 @@ export function analyseAggregate(scope: Scope, call: ast.Call, called: Aggregate
   const filter = call.filter && condition(scope, call.filter, 'FILTER');
   const over = call.over && analyseWindow(scope, call.over, !unframed.some((name) => name === called));
   scope.inside = outer;
-  if (over) scope.hasWindows = true;
+  if (over) scope.windows++;
   else scope.hasAggregates = true;
   const aggregate: Aggregate = {
     kind: 'aggregate',

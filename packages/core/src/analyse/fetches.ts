@@ -23,7 +23,7 @@ export function arrangeFetches(select: Select, clause: FromClause): Select {
     const collection = above ?? (fetch?.attribute.kind === 'toOne' ? undefined : fetch);
     if (!collection) continue;
     collections.set(variable, collection);
-    if (!above) collection.detached = !select.grouped && !select.windowed;
+    if (!above) collection.detached = true;
     if (!fetch && variable.join === 'inner') throw partial(collection, clause.nodes.get(variable) ?? collection.node);
     if (!fetch || variable.join === 'right' || variable.join === 'full') collection.detached = false;
   }
@@ -34,6 +34,7 @@ export function arrangeFetches(select: Select, clause: FromClause): Select {
     });
   for (const each of [
     select.where,
+    select.having,
     ...select.from.map((variable) => (collections.has(variable) ? undefined : variable.on)),
   ]) {
     if (!each) continue;
@@ -41,7 +42,10 @@ export function arrangeFetches(select: Select, clause: FromClause): Select {
       throw partial(collection, at);
     });
   }
-  for (const column of select.columns) read(column, (collection) => (collection.detached = false));
+  const manyRows = select.grouped || select.windows > 0;
+  const sortKeys = manyRows ? select.orderBy.map((order) => order.expression) : [];
+  for (const each of [...select.columns, ...select.groupBy, ...sortKeys])
+    read(each, (collection) => (collection.detached = false));
   const lateral = select.from.some(({ source }) => source.kind === 'derived' && source.lateral);
   const sortedBy = select.orderBy.map(({ expression }) => {
     const found = new Set<Fetch>();

@@ -38,7 +38,7 @@ export class FromClause {
       const place = this.#source(root, 'root');
       this.roots.push(place);
       if (root.alias) scope.declare(root.alias, place);
-      else if (!scope.declares('this')) scope.declare({ text: 'this' }, place);
+      else if (!this.#nameAfterTable(place) && !scope.declares('this')) scope.declare({ text: 'this' }, place);
       for (const join of root.joins) this.#join(join);
       this.#checkOuterJoins(first);
     }
@@ -49,6 +49,7 @@ export class FromClause {
     const before = scope.variables.length;
     const place = node.fetch ? this.#fetch(node) : this.#source(node, node.type);
     if (node.alias) scope.declare(node.alias, place);
+    else this.#nameAfterTable(place);
     if (!node.on) return;
     scope.clause = 'ON';
     const on = condition(scope, node.on, 'ON');
@@ -62,6 +63,13 @@ export class FromClause {
         `${describePlace(place)} has no rows of its own for ON to leave out.`,
         'Use WHERE.',
       );
+  }
+
+  /** As in SQL, a common table without an alias goes by its own name. */
+  #nameAfterTable(place: Place): boolean {
+    const source = place.kind === 'variable' ? place.variable.source : undefined;
+    if (source?.kind === 'common') this.scope.declare({ text: source.table.name }, place);
+    return source?.kind === 'common';
   }
 
   #source(node: ast.Root | ast.Join, join: JoinType): Place {
@@ -136,7 +144,12 @@ export class FromClause {
   }
 
   #add(node: ast.Root | ast.Join, type: Type, source: VariableSource, join: JoinType): Place {
-    const unnamed = source.kind === 'attribute' ? `${describePlace(source.owner)}.${source.attribute.name}` : 'this';
+    const unnamed =
+      source.kind === 'attribute'
+        ? `${describePlace(source.owner)}.${source.attribute.name}`
+        : source.kind === 'common'
+          ? source.table.name
+          : 'this';
     const variable = this.scope.analysis.variable(node.alias?.text ?? unnamed, type, source, join);
     this.scope.variables.push(variable);
     this.nodes.set(variable, node);

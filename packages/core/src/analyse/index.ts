@@ -26,15 +26,17 @@ export * from './walk';
 export interface AnalysedStatement {
   readonly statement: Statement;
   readonly parameters: ReadonlySet<string | number>;
+  /** The type of each occurrence of a parameter. */
+  readonly parameterTypes: ReadonlyMap<ast.Parameter, Type>;
 }
 
 /** Resolves and types a statement, or throws a `QuerySemanticException`. It needs no database. */
 export function analyse(node: ast.Statement, vocabulary: Vocabulary): AnalysedStatement {
-  const [statement, { parameters }] = untilTyped(vocabulary, undefined, (scope): Statement => {
+  const [statement, { parameters, parameterTypes }] = untilTyped(vocabulary, undefined, (scope): Statement => {
     if (node.kind === 'update' || node.kind === 'delete') return analyseChange(scope, node);
     return node.kind === 'insert' ? analyseInsert(scope, node) : (analyseQuery(scope, node, true) as Select);
   });
-  return { statement, parameters };
+  return { statement, parameters, parameterTypes };
 }
 
 export function analyseFilter(filter: FilterModel, vocabulary: Vocabulary): Filter {

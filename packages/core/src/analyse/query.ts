@@ -36,7 +36,7 @@ function checkPlainItems(query: Query, node: ast.Located): void {
 /** A select that has nothing but columns and variables. */
 export function selectOf(columns: readonly Expression[], from: readonly Variable[]): Select {
   const items = columns.map((_, index) => ({ result: { kind: 'column', index } as const, alias: undefined }));
-  const flags = { distinct: false, grouped: false, windowed: false, correlated: false };
+  const flags = { distinct: false, grouped: false, windows: 0, correlated: false };
   return { kind: 'select', with: [], columns, items, from, fetches: [], groupBy: [], orderBy: [], ...flags };
 }
 
@@ -208,7 +208,7 @@ function analyseUnion(scope: Scope, table: CommonTable, node: ast.CommonTable, u
     step.kind !== 'select' ||
     reads.length !== 1 ||
     step.grouped ||
-    step.windowed ||
+    step.windows > 0 ||
     reads[0].join === 'left' ||
     step.limit ||
     step.orderBy.length > 0

@@ -54,7 +54,7 @@ export class Scope {
   /** The aggregate or window function whose argument is being read. */
   inside: 'aggregate' | 'window' | undefined;
   hasAggregates = false;
-  hasWindows = false;
+  windows = 0;
   correlated = false;
   /** How often its variables have been named. */
   references = 0;

@@ -64,7 +64,7 @@ export function analyseSelect(parent: Scope, node: ast.Select, outermost: boolea
       fetches: [],
       where,
       grouped: groupBy.length > 0 || having !== undefined || scope.hasAggregates,
-      windowed: scope.hasWindows,
+      windows: scope.windows,
       groupBy,
       having,
       orderBy: orders,

@@ -259,7 +259,8 @@ export interface Select extends QueryBase {
   readonly where?: Expression | undefined;
   /** It has GROUP BY, HAVING or an aggregate. */
   readonly grouped: boolean;
-  readonly windowed: boolean;
+  /** How many calls have OVER. */
+  readonly windows: number;
   readonly groupBy: readonly Expression[];
   readonly having?: Expression | undefined;
   readonly orderBy: readonly Order[];

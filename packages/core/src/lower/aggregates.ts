@@ -1,13 +1,25 @@
 import { type Aggregate, type Expression, type Frame, type FrameBound, storageOf, type Window } from '../analyse';
 import type { Operand } from '../dialect/query';
-import { and, caseOf, fragment, list, perGroup, printSortKeys, raw, sql, type Sql, unsupported } from '../sql';
+import {
+  and,
+  caseOf,
+  fragment,
+  list,
+  perGroup,
+  printSortKeys,
+  raw,
+  sql,
+  type Sql,
+  unsupported,
+  windowed,
+} from '../sql';
 import type { Block } from './block';
 import { callRegistered, lowerArguments, lowerOperands } from './expressions';
 import { exactIfLoose, lowerCondition, presence } from './predicates';
 import { sortKeys } from './sorting';
 
 export function lowerAggregate(block: Block, aggregate: Aggregate): Sql {
-  if (aggregate.over) return lowerCall(block, aggregate);
+  if (aggregate.over) return windowed(lowerCall(block, aggregate));
   // Its argument is read row by row, so an expression that is also a group key is not the group's value here.
   return perGroup(block.using({ known: undefined }, () => lowerCall(block, aggregate)));
 }
@@ -54,6 +66,8 @@ function lowerArgument(block: Block, aggregate: Aggregate, argument: Expression,
 function lowerWindow(block: Block, { partitionBy, orderBy, frame }: Window): Sql {
   const { dialect } = block;
   const partitions = partitionBy.flatMap((each) => lowerOperands(block, each)).map((each) => exactIfLoose(block, each));
+  const separator = dialect.separateWindow?.(block.windows, ++block.loweredWindows);
+  if (separator) partitions.unshift(separator);
   let keys = orderBy.flatMap((order) => sortKeys(block, order));
   if (frame?.unit === 'range' && (frame.start.offset ?? frame.end.offset))
     keys = keys.map((key) => dialect.rangeKey(key));

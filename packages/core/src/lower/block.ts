@@ -23,6 +23,9 @@ export interface Bound {
 export class Block {
   /** Paths do not drop rows here: a missing to-one gives nulls. */
   lenient = false;
+  /** How many of its calls have OVER. */
+  windows = 0;
+  loweredWindows = 0;
   /** The variable whose ON is being lowered. Paths from it are joined inside its own parentheses. */
   joining: { readonly variable: Variable; readonly tables: JoinList } | undefined;
   /** What the TREATs of the current predicate require. Absent outside predicates. */

@@ -26,9 +26,6 @@ export interface StagedWrite {
   readonly identity?: 'returned' | 'reported';
 }
 
-/** Keys per statement, where they travel as one list. */
-export const KEYS_PER_STATEMENT = 20_000;
-
 /** Whether these columns are among the staged rows' values at these positions. */
 export function amongStaged(
   lowering: Lowering,

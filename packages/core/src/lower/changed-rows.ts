@@ -4,6 +4,7 @@ import type { Column, Table } from '../metamodel/tables';
 import {
   columnsIn,
   equalities,
+  hasSubquery,
   op,
   outerRelationsOf,
   print,
@@ -64,7 +65,7 @@ export class ChangedRows {
     const readsJoins = (piece: Sql): boolean => reads(piece, (relation) => joined.has(relation));
     // A subquery that reads no column of the table still has its name in it, so any second use of the table counts.
     const usedAgain = [...lowering.tableOf].some(([relation, each]) => each === table && !joined.has(relation));
-    const readsOwnTable = (piece: Sql): boolean => usedAgain && piece.kind === 'fragment' && hasSubquery(piece);
+    const readsOwnTable = (piece: Sql): boolean => usedAgain && hasSubquery(piece);
     // SQLite would let such a subquery see the rows that it has changed already.
     if (values.some((value) => readsJoins(value) || readsOwnTable(value))) return undefined;
 
@@ -95,13 +96,6 @@ export class ChangedRows {
       dialect,
     );
   }
-}
-
-function hasSubquery(piece: Sql): boolean {
-  return (
-    piece.kind === 'fragment' &&
-    (piece.isQuery === true || piece.parts.some((part) => typeof part !== 'string' && hasSubquery(part)))
-  );
 }
 
 /** The value of each column of an attribute. A literal or a parameter comes with its getter, and is bound by the caller. */

@@ -3,7 +3,7 @@ import type { BasicAttribute } from '../metamodel/attributes';
 import type { EntityModel } from '../metamodel/model';
 import type { Column, Table } from '../metamodel/tables';
 import { NULL } from '../sql';
-import { amongStaged, deleteStatement, KEYS_PER_STATEMENT, type LoweredBulk, updateStatement } from './bulk';
+import { amongStaged, deleteStatement, type LoweredBulk, updateStatement } from './bulk';
 import { ChangedRows } from './changed-rows';
 import type { Lowering } from './context';
 import { lowerUpdate } from './update';
@@ -60,7 +60,7 @@ export function lowerDelete(lowering: Lowering, change: Change): LoweredBulk {
           where,
         )
       : deleteStatement(lowering, table, relation, where);
-    return { statement, maxRows: KEYS_PER_STATEMENT };
+    return { statement, maxRows: lowering.dialect.keysPerStatement };
   });
   return {
     kind: 'staged',

@@ -3,6 +3,7 @@ import {
   expressionKey,
   type Input,
   layoutOf,
+  type OperationName,
   type RegisteredFunction,
   storageOf,
   type Subquery,
@@ -15,7 +16,7 @@ import type { Block } from './block';
 import type { EntityRow } from './entity-row';
 import { joinByKey } from './navigate';
 import { lowerPlace, passThrough, rowOf } from './places';
-import { lowerCondition, lowerPredicate } from './predicates';
+import { exactIfLoose, lowerCondition, lowerPredicate } from './predicates';
 import { lowerQuery } from './query';
 
 /** An expression as SQL, one operand per column. `placement` matters only if it is a literal or a parameter. */
@@ -40,6 +41,9 @@ export const lowerOperand = (block: Block, expression: Expression): Operand => l
 /** Inside CASE, COALESCE or an aggregate, a TREAT that meets another class gives null and decides no predicate. */
 export const unguarded = <T>(block: Block, work: () => T): T => block.using({ guards: undefined }, work);
 
+/** Operations that compare their arguments. */
+const comparing: readonly OperationName[] = ['greatest', 'least', 'nullif', 'locate'];
+
 function lowerPieces(block: Block, expression: Exclude<Expression, Input | { kind: 'row' }>): readonly Sql[] {
   const { dialect } = block;
   switch (expression.kind) {
@@ -48,6 +52,10 @@ function lowerPieces(block: Block, expression: Exclude<Expression, Input | { kin
     case 'operation': {
       const lowerAll = (): Operand[] => expression.args.map((each) => lowerOperand(block, each));
       const args = expression.name === 'coalesce' ? unguarded(block, lowerAll) : lowerAll();
+      if (comparing.includes(expression.name)) {
+        const purpose = expression.name === 'greatest' || expression.name === 'least' ? 'order' : 'equality';
+        args[0] = { ...args[0], sql: exactIfLoose(block, args[0], args, purpose) };
+      }
       return [dialect.operations[expression.name](args, storageOf(expression.type))];
     }
     case 'cast':

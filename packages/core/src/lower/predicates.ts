@@ -81,12 +81,10 @@ function lowerTest(block: Block, test: Predicate): Sql {
       return lowerIsNull(block, test.operand, test.negated);
     case 'in':
       return negate(lowerIn(block, test.operand, test.items));
-    case 'inSubquery': {
-      const [operand, query] = lowerBesideSubquery(block, test.operand, test.subquery, 'equality');
-      return op`${operand} ${raw(test.negated ? 'not in' : 'in')} ${dialect.listSubquery(query)}`;
-    }
+    case 'inSubquery':
+      return negate(dialect.inSubquery(...lowerBesideSubquery(block, test.operand, test.subquery, 'equality')));
     case 'quantified': {
-      const [operand, query] = lowerBesideSubquery(block, test.operand, test.subquery, 'order');
+      const [[operand], query] = lowerBesideSubquery(block, test.operand, test.subquery, 'order');
       return dialect.quantified(operand, test.operator, test.quantifier, query);
     }
     case 'exists':
@@ -101,14 +99,14 @@ function lowerBesideSubquery(
   operand: Expression,
   subquery: Subquery,
   purpose: TextPurpose,
-): [Sql, SqlQuery] {
+): [Sql[], SqlQuery] {
   const operands = lowerOperands(block, operand);
   const query = lowerSubquery(block, subquery);
   const columnsAt = (each: SqlQuery, index: number): Operand[] =>
     each.kind === 'select'
       ? [{ sql: each.columns[index], type: undefined }]
       : [each.left, each.right].flatMap((side) => columnsAt(side, index));
-  return [tuple(operands.map((each, index) => exactIfLoose(block, each, columnsAt(query, index), purpose))), query];
+  return [operands.map((each, index) => exactIfLoose(block, each, columnsAt(query, index), purpose)), query];
 }
 
 function withoutColumns(query: SqlQuery): SqlQuery {

@@ -68,7 +68,10 @@ class Results {
     private readonly options: PlanOptions,
   ) {
     this.#fetches = allFetches(select.fetches);
-    this.#chain = options.count || options.deferCollections || options.lock ? [] : chooseChain(select);
+    // A row per element would change what aggregates and windows see.
+    const joins =
+      !options.count && !options.deferCollections && !options.lock && !select.grouped && select.windows === 0;
+    this.#chain = joins ? chooseChain(select) : [];
     const fetchesCollection = this.#fetches.some(({ attribute }) => attribute.kind !== 'toOne');
     this.#distinct = (select.distinct || fetchesCollection) && (select.grouped || !hasUniqueRows(select));
   }
@@ -232,7 +235,7 @@ class Results {
   #finish(builder: SelectBuilder, columns: readonly Sql[], orderBy: readonly SortKey[]): SqlSelect {
     const { select, lowering } = this;
     const query = builder.finish(columns, orderBy, this.#page(builder.page()), this.#distinct);
-    if (!this.#distinct || select.grouped || select.windowed || !select.orderBy.some((order) => order.ambiguous))
+    if (!this.#distinct || select.grouped || select.windows > 0 || !select.orderBy.some((order) => order.ambiguous))
       return query;
     // A result whose rows differ in a sort key goes where the first of them would.
     const sorted = query.orderBy!.map((key) => {
@@ -278,7 +281,11 @@ class Results {
     const outer = query.from ? outerRelationsOf(query.from) : new Set();
     const relations = [...new Set(locked.flat())];
     const direct =
-      !query.distinct && !query.groupBy?.length && !this.select.grouped && !this.select.windowed && !query.replacements;
+      !query.distinct &&
+      !query.groupBy?.length &&
+      !this.select.grouped &&
+      this.select.windows === 0 &&
+      !query.replacements;
     if (!direct || relations.length === 0 || relations.some((each) => !each || outer.has(each)))
       return { query, lockAfterwards: true };
     return { query: { ...query, lock: dialect.lock(lock, relations as Relation[]) }, lockAfterwards: false };

@@ -47,6 +47,7 @@ export class SelectBuilder {
     readonly select: Select,
     variables = select.from,
   ) {
+    block.windows = select.windows;
     this.#with = lowerCommonTables(block, select.with);
     this.#joined = lowerFrom(block, variables);
     this.where = lowerConjuncts(block, select.where);

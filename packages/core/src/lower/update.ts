@@ -15,7 +15,7 @@ import {
   type Relation,
   type Sql,
 } from '../sql';
-import { amongStaged, KEYS_PER_STATEMENT, type LoweredBulk, type StagedWrite, updateStatement } from './bulk';
+import { amongStaged, type LoweredBulk, type StagedWrite, updateStatement } from './bulk';
 import { ChangedRows, type NewValue, newValues } from './changed-rows';
 import type { Lowering } from './context';
 
@@ -118,7 +118,7 @@ function stagedUpdate(
   );
   const set = ordered.map((value) => [value.column, value.value ? value.sql : byKey(value)] as const);
   const where = [amongStaged(lowering, relation, keyColumns, [...keyColumns.keys()])];
-  const maxRows = values.every((value) => value.value) ? KEYS_PER_STATEMENT : ROWS_PER_STATEMENT;
+  const maxRows = values.every((value) => value.value) ? lowering.dialect.keysPerStatement : ROWS_PER_STATEMENT;
   return { statement: updateStatement(lowering, table, relation, set, where), maxRows };
 }
 
@@ -146,6 +146,6 @@ function missingRows(lowering: Lowering, entity: EntityModel, secondary: EntityT
   const keys = print({ kind: 'select', columns: main.key, from: main.from, where }, dialect);
   return {
     statement: fragment(['insert into ', lowering.tableName(secondary.table), ' (', names, ') ', keys]),
-    maxRows: KEYS_PER_STATEMENT,
+    maxRows: lowering.dialect.keysPerStatement,
   };
 }

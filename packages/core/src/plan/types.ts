@@ -29,7 +29,7 @@ export interface EmbeddableShape extends ColumnPositions {
   readonly embeddable: EmbeddableModel;
 }
 
-/** Has the columns of the entity's whole family. They are fastest to read when they come in `entity.columns` order. */
+/** Has the columns of the entity's whole family. */
 export interface EntityShape extends ColumnPositions {
   readonly kind: 'entity';
   readonly entity: EntityModel;

@@ -25,6 +25,8 @@ export interface Fragment extends Piece {
   readonly parts: readonly (string | Sql)[];
   /** It has one value per group, whatever columns it reads. */
   readonly perGroup?: boolean;
+  /** It is a call with OVER. */
+  readonly windowed?: boolean;
   /** It is a whole SELECT. */
   readonly isQuery?: boolean;
 }
@@ -122,6 +124,8 @@ export const tuple = (pieces: readonly Sql[]): Sql => (pieces.length === 1 ? pie
 
 export const perGroup = (piece: Sql): Sql => ({ ...fragment([piece], piece.level), perGroup: true });
 
+export const windowed = (piece: Sql): Sql => ({ ...fragment([piece], piece.level), windowed: true });
+
 export const NULL = raw('null');
 export const TRUE = op`1 = 1`;
 export const FALSE = op`1 = 0`;
@@ -172,6 +176,18 @@ export function columnsIn(piece: Sql, grouped = false, found = new Set<ColumnRef
     for (const part of piece.parts) if (typeof part !== 'string') columnsIn(part, grouped, found);
   }
   return found;
+}
+
+/** Whether it has an aggregate or a window function, which would mean something else if it moved into a subquery. */
+export function spansRows(piece: string | Sql): boolean {
+  if (typeof piece === 'string' || piece.kind !== 'fragment' || piece.isQuery) return false;
+  return piece.perGroup === true || piece.windowed === true || piece.parts.some(spansRows);
+}
+
+export function hasSubquery(piece: string | Sql): boolean {
+  return (
+    typeof piece !== 'string' && piece.kind === 'fragment' && (piece.isQuery === true || piece.parts.some(hasSubquery))
+  );
 }
 
 export function readsAny(piece: Sql, relations: ReadonlySet<Relation>): boolean {

@@ -1,5 +1,5 @@
 import { QuerySemanticException } from '@dormouse/criteria';
-import { and, bare, fragment, list, raw, Relation, sql, type Sql, substitute } from './fragment';
+import { and, bare, fragment, list, raw, readsAny, Relation, spansRows, sql, type Sql, substitute } from './fragment';
 import { printFrom } from './print-from';
 import {
   columnName,
@@ -46,15 +46,25 @@ export function printSortKeys(keys: readonly SortKey[], syntax: Syntax): Sql {
 
 function printSelect(select: SqlSelect, syntax: Syntax, exact: boolean): Sql {
   const { distinct, where = [], groupBy = [], having, orderBy = [], limit, offset, lock } = select;
+  if (
+    distinct &&
+    offset &&
+    select.from &&
+    !select.columns.some((column) => readsAny(column, new Set(relationsOf(select.from!))))
+  ) {
+    // MariaDB takes DISTINCT of constants for LIMIT 1, and then skips rows that it should have merged.
+    const merged = selectFrom({ ...select, with: [], orderBy: [], limit: undefined, offset: undefined }, syntax);
+    if (!select.groupBy?.length && !select.columns.some(spansRows)) return print({ ...merged, limit, offset }, syntax);
+  }
   const columns = [...select.columns];
   // DISTINCT can only be sorted by what it selects, and no database can tell that two placeholders are the same.
-  const terms = orderBy
-    .flatMap((key) => syntax.sortTerms(key))
-    .map(([term, words]) => {
-      if (!distinct) return fragment([term, words]);
+  const terms = orderBy.flatMap((key) =>
+    syntax.sortTerms(key).map(([term, words]) => {
+      if (!distinct || (key.sql.kind === 'column' && columns.includes(key.sql))) return fragment([term, words]);
       const position = columns.indexOf(term) + 1 || columns.push(term);
       return raw(`${position}${words}`);
-    });
+    }),
+  );
   if (exact && columns.length > select.columns.length)
     return print(selectFrom({ ...select, with: [] }, syntax), syntax);
   checkSize(select, syntax);

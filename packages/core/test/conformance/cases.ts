@@ -40,6 +40,7 @@ export function recorded(value: any): unknown {
 /** A result as plain data that keeps its type. */
 export function observed(value: any): unknown {
   if (Array.isArray(value)) return value.map(observed);
+  if (typeof value === 'bigint') return { bigint: String(value) };
   if (typeof value === 'function') return { type: value.name };
   if (typeof value !== 'object' || value === null) return value;
   if (Decimal.isDecimal(value)) return { decimal: value.toFixed() };

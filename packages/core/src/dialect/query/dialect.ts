@@ -90,6 +90,8 @@ export interface QueryDialect extends Syntax {
   rangeKey(key: SortKey): SortKey;
   /** What to order a window by when all its rows are peers, where it cannot go without. */
   readonly peerOrder?: Sql;
+  /** A first PARTITION BY term that changes nothing, where each of several windows needs one of its own. */
+  separateWindow?(windows: number, position: number): Sql | undefined;
   /** Whether frames can count GROUPS and have EXCLUDE. */
   readonly fullFrames: boolean;
 
@@ -97,6 +99,7 @@ export interface QueryDialect extends Syntax {
   scalarSubquery(query: SqlQuery): Sql;
   /** A subquery on the right of IN. */
   listSubquery(query: SqlQuery): Sql;
+  inSubquery(operands: readonly Sql[], query: SqlQuery): Sql;
   quantified(left: Sql, operator: Ordering, quantifier: 'all' | 'any', query: SqlQuery): Sql;
   readonly lateral: boolean;
   /** A column of a recursive table's seed or step, typed so that it can hold whatever later steps make of it. */
@@ -116,6 +119,8 @@ export interface QueryDialect extends Syntax {
   readonly defaultRow: Sql;
   /** Whether the driver tells the id of an inserted row, or it takes RETURNING. */
   readonly reportsInsertedId: boolean;
+  /** How many rows one statement changes by their keys. */
+  readonly keysPerStatement: number;
   /** Whether an assignment sees what those before it have set. */
   readonly assignsInOrder: boolean;
   /** Whether the WHERE of an UPDATE or DELETE can have a subquery on the table being changed. */

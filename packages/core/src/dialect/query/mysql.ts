@@ -1,80 +1,10 @@
-import {
-  call,
-  caseOf,
-  choice,
-  fragment,
-  isNull,
-  list,
-  NULL,
-  op,
-  print,
-  raw,
-  selectFrom,
-  slot,
-  sql,
-  type Sql,
-  tuple,
-} from '../../sql';
-import { jsonBinding } from '../../transport/json-binding';
-import type { StorageType } from '../../values';
+import { call, caseOf, fragment, isNull, list, op, print, raw, selectFrom, slot, sql, type Sql } from '../../sql';
 import { spellings } from '../database';
-import type { AggregateCall, Placement, QueryDialect, ValueList } from './dialect';
-import { as, cast, decimalType, operations, precise, temporalTypes } from './mysql-functions';
+import type { AggregateCall, QueryDialect } from './dialect';
+import { as, cast, operations, precise, temporalTypes } from './mysql-functions';
+import { inList, value } from './mysql-values';
 import { likeWithEscape } from './patterns';
 import { aggregateCall, isText, isWhole, standard, standardAggregate, waitClauses } from './standard';
-
-/** Numbers arrive as doubles, and bigints and decimals as text, which would be compared as doubles too. */
-function value(placeholder: Sql, type: StorageType, placement: Placement): Sql {
-  if (type.name === 'decimal') return as(placeholder, decimalType(type));
-  if (type.name === 'bigint') return as(placeholder, 'signed');
-  if (placement === 'beside') return placeholder;
-  if (isWhole(type) || type.name === 'boolean') return as(placeholder, 'signed');
-  const temporal = temporalTypes[type.name];
-  return temporal ? as(placeholder, temporal) : placeholder;
-}
-
-/** A longer list goes as one JSON text. */
-const MAX_PLACEHOLDERS = 512;
-
-/** Lists are padded to one of a few lengths by repeating their last value, so that few statements are prepared. */
-function paddedLength(length: number): number {
-  return length > MAX_PLACEHOLDERS ? Infinity : length <= 2 ? length : 2 ** Math.ceil(Math.log2(length));
-}
-
-function inList(operands: readonly Sql[], { types, rows }: ValueList, exactText: (text: Sql) => Sql): Sql {
-  const placeholders = (length: number): Sql[] =>
-    Array.from({ length }, (_, position) => {
-      const row = types.map((type, column) => {
-        const placeholder = slot((run) => (rows(run)[position] ?? rows(run).at(-1))[column]);
-        return type ? value(placeholder, type, operands[column].kind === 'column' ? 'beside' : 'alone') : placeholder;
-      });
-      return tuple(row);
-    });
-  const build = (length: number): Sql => {
-    if (length === 0) return sql`select ${list(types.map(() => NULL))} from dual where 1 = 0`;
-    return length === Infinity ? jsonRows({ types, rows }, exactText) : list(placeholders(length));
-  };
-  return op`${tuple(operands)} in (${choice((run) => paddedLength(rows(run).length), build, 1)})`;
-}
-
-function jsonRows({ types, rows }: ValueList, _exactText: (text: Sql) => Sql): Sql {
-  const definitions = types.map((type, index) => raw(`c${index} ${jsonColumnType(type)} path '$[${index}]'`));
-  const columns = types.map((type, index) => {
-    const column = raw(`j.c${index}`);
-    if (type?.name === 'bytes') return call('unhex', column);
-    // Unlike a column, the result of a function gives way to the collation of what it is compared with.
-    return jsonColumnType(type) === 'json' ? sql`json_value(${column}, '$')` : column;
-  });
-  const json = slot((run) => jsonBinding(rows(run)));
-  return sql`select ${list(columns)} from json_table(${json}, '$[*]' columns (${list(definitions)})) j`;
-}
-
-function jsonColumnType(type: StorageType | undefined): string {
-  if (isWhole(type) || type?.name === 'boolean') return 'bigint';
-  if (type?.name === 'decimal') return decimalType(type);
-  if (type?.name === 'bytes') return 'longtext';
-  return type?.name === 'double' ? 'double' : (temporalTypes[type?.name ?? ''] ?? 'json');
-}
 
 function aggregate(each: AggregateCall): Sql {
   const [first] = each.args;
@@ -86,7 +16,6 @@ function aggregate(each: AggregateCall): Sql {
 const RECURSIVE_TEXT = 4000;
 
 function dialect(collation: string) {
-  const exactText = (text: Sql): Sql => op`convert(${text} using utf8mb4) collate ${raw(collation)}`;
   return {
     ...standard,
     spelling: spellings.mysql,
@@ -97,6 +26,7 @@ function dialect(collation: string) {
     filterClause: false,
     fullFrames: false,
     defaultRow: raw('() values ()'),
+    keysPerStatement: 512,
     assignsInOrder: true,
     readsChangedTable: false,
     checksKeysPerRow: true,
@@ -104,8 +34,8 @@ function dialect(collation: string) {
     cast,
     value,
     aggregate,
-    exactText,
-    inList: (operands, values) => inList(operands, values, exactText),
+    exactText: (text) => op`convert(${text} using utf8mb4) collate ${raw(collation)}`,
+    inList,
     // A number would travel as a double, which LIMIT refuses.
     rowCount: (count) => slot((run) => String(count(run))),
 
@@ -165,12 +95,24 @@ export const mysql: QueryDialect = {
     ]),
 };
 
+const opaque = (operand: Sql): Sql => (operand.kind === 'fragment' ? call('coalesce', operand) : operand);
+
 export const mariadb: QueryDialect = {
   ...dialect('utf8mb4_nopad_bin'),
   name: 'mariadb',
   title: 'MariaDB',
   correlatedDerivedTables: false,
   peerOrder: raw('null'),
+  // It sorts once for windows that start alike. If one is the start of two others, one of those is computed unsorted.
+  separateWindow: (windows, position) => (windows > 2 ? raw(`rand() > ${position}`) : undefined),
+  // Its rewriting of these goes wrong if the operand is an aggregate or a subquery, and under two NOTs.
+  // COALESCE of one value changes nothing, but hides it from that.
+  inSubquery(operands, query) {
+    return standard.inSubquery.call(this, operands.map(opaque), query);
+  },
+  quantified(left, ...rest) {
+    return call('coalesce', standard.quantified.call(this, opaque(left), ...rest));
+  },
   lock: ({ strength, wait }) => raw((strength === 'write' ? 'for update' : 'lock in share mode') + waitClauses[wait]),
 
   aggregate(each) {

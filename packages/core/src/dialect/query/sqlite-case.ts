@@ -1,4 +1,4 @@
-import { call, caseOf, op, raw, slot, sql, type Sql } from '../../sql';
+import { call, caseOf, fragment, op, raw, slot, spansRows, sql, type Sql } from '../../sql';
 
 type Case = 'lower' | 'upper';
 
@@ -32,11 +32,22 @@ function tableOf(wanted: Case): readonly [string, string] {
  */
 export function changeCase(text: Sql, wanted: Case): Sql {
   const ascii = call(wanted, text);
+  const beyondAscii = op`length(${text}) < octet_length(${text})`;
+  return caseOf([[beyondAscii, spansRows(text) ? replaced(ascii, wanted) : lookedUp(ascii, wanted)]], ascii);
+}
+
+function lookedUp(text: Sql, wanted: Case): Sql {
   const [from, to] = [0, 1].map((side) => slot(() => tableOf(wanted)[side]));
   const character = raw('substr(s, key + 1, 1)');
   const changed = sql`coalesce(substr(${to}, nullif(instr(${from}, ${character}), 0), 1), ${character})`;
   // JSON_EACH is the one source of rows that takes its length from an argument.
   const positions = raw(`json_each('[' || replace(hex(zeroblob(length(s) - 1)), '00', '0,') || '0]')`);
-  const lookedUp = sql`(select group_concat(${changed}, '') from (select ${ascii} as s), ${positions})`;
-  return caseOf([[op`length(${text}) < octet_length(${text})`, lookedUp]], ascii);
+  return sql`(select group_concat(${changed}, '') from (select ${text} as s), ${positions})`;
+}
+
+/** Far longer, but it needs no subquery. */
+function replaced(text: Sql, wanted: Case): Sql {
+  const [from, to] = tableOf(wanted);
+  const endings = [...from].map((character, index) => `, '${character}', '${to[index]}')`);
+  return fragment(['replace('.repeat(from.length), text, endings.join('')]);
 }

@@ -151,7 +151,10 @@ function toText(value: Sql, from: StorageType | undefined): Sql {
   if (from?.name === 'decimal' && from.scale !== undefined) {
     return unlessNull(value, call('printf', raw(`'%.${from.scale}f'`), value));
   }
-  return from?.name === 'decimal' || from?.name === 'double' ? digits(value) : as(value, 'text');
+  if (from?.name !== 'double') return from?.name === 'decimal' ? digits(value) : as(value, 'text');
+  // The fewest digits that read back as the same number.
+  const forms = [digits(value), call('printf', raw("'%!.16g'"), value), call('printf', raw("'%!.17g'"), value)];
+  return caseOf(forms.map((form) => [op`${as(form, 'real')} = ${value}`, form]));
 }
 
 function toNumber(value: Sql, from: StorageType | undefined, to: StorageType): Sql {

@@ -19,6 +19,7 @@ import { jsonBinding } from '../../transport/json-binding';
 import { spellings } from '../database';
 import type { LikeTest, Ordering, QueryDialect } from './dialect';
 import { boundPattern, likeWithEscape, type PatternSyntax, replaceEach } from './patterns';
+import { changeCase } from './sqlite-case';
 import { as, cast, operations, round, tidy, tidyDecimal } from './sqlite-functions';
 import { concatenated, isWhole, sortTermsWithNulls, standard, standardAggregate } from './standard';
 
@@ -45,7 +46,7 @@ function like(test: LikeTest): Sql {
   if (!ignoreCase && /\bnocase\b/i.test(operand.type?.columnDefinition ?? '')) return likeWithEscape(test, 'like');
   const bound = boundPattern(test, ignoreCase ? globOfAnyCase : glob);
   if (bound) return op`${operand.sql} glob ${bound}`;
-  if (ignoreCase) return likeWithEscape(test, 'like');
+  if (ignoreCase) return likeWithEscape(test, 'like', (text) => changeCase(text, 'lower'));
   // Unicode's noncharacters hold the places of what must not be replaced twice.
   const [mark, percent, underscore, anyText, anyCharacter] = [0, 1, 2, 3, 4].map((index) => `char(${0xfdd0 + index})`);
   const escaped = (character: Sql): Sql => concatenated([escape!.sql, character]);

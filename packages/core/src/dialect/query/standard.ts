@@ -16,6 +16,7 @@ import {
   type SortKey,
   sql,
   type Sql,
+  tuple,
 } from '../../sql';
 import type { StorageType } from '../../values';
 import type { AggregateCall, Operand, Operations, QueryDialect } from './dialect';
@@ -204,6 +205,7 @@ export const standard = {
   lateral: false,
   defaultRow: raw('default values'),
   reportsInsertedId: true,
+  keysPerStatement: Number.MAX_SAFE_INTEGER,
   assignsInOrder: false,
   readsChangedTable: true,
   checksKeysPerRow: false,
@@ -221,6 +223,9 @@ export const standard = {
   },
   listSubquery(this: QueryDialect, query) {
     return sql`(${print(query, this)})`;
+  },
+  inSubquery(this: QueryDialect, operands, query) {
+    return op`${tuple(operands)} in ${this.listSubquery(query)}`;
   },
   quantified(this: QueryDialect, left, operator, quantifier, query) {
     return op`${left} ${raw(`${operator} ${quantifier}`)} ${this.listSubquery(query)}`;
