@@ -16,6 +16,14 @@ export const Decimal: typeof DecimalJs = DecimalJs.clone({
 });
 /** An exact decimal number. It is immutable: arithmetic gives a new one. */
 export type Decimal = DecimalJs;
+/** The types that decimal.js keeps under its class's name. */
+// eslint-disable-next-line @typescript-eslint/no-namespace
+export declare namespace Decimal {
+  /** What arithmetic takes: a `Decimal`, a number, a bigint or a numeric string. */
+  type Value = DecimalJs.Value;
+  /** A rounding mode, such as `Decimal.ROUND_HALF_EVEN`. */
+  type Rounding = DecimalJs.Rounding;
+}
 
 /** decimal.js keeps its digits in words of seven, aligned at the decimal point. */
 const WORD_DIGITS = 7;

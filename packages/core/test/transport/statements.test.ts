@@ -133,6 +133,11 @@ describeOnEveryDatabase(
     const sql = statementsFor(db);
     const open = transportsFor(db);
 
+    test('cannot be pipelined, which is said at start-up', async () => {
+      const knex = { client: 'pg', connection: { connectionString: db.url, pipeline: true } };
+      expect(await failureOf(open({ knex }))).toMatchObject({ code: 'INVALID_OPTION' });
+    });
+
     test('bind arrays of anything', async () => {
       const texts = ['a"b', 'c\\d', 'NULL', null, '', '{,}'];
       const bytes = texts.map((text) => (text === null ? null : Buffer.from(text)));

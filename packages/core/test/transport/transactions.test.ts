@@ -17,6 +17,8 @@ const ORPHAN = 'insert into posting (account_id) values (99)';
 describeOnEveryDatabase('transactions', (db) => {
   const open = withAccounts(db);
   const one = { pool: { min: 1, max: 1 } };
+  // better-sqlite3 cannot be interrupted, so its statement must be one that ends.
+  const slow = `select count(*) from (${numbers(db.driver === 'better-sqlite3' ? 6 : 10)}) t where n % 7 = 1`;
   const depositNow = async (em: any, id = 1) => (await deposit(id)(em), em.flush());
 
   test.each([
@@ -132,8 +134,7 @@ describeOnEveryDatabase('transactions', (db) => {
 
   test('a statement that times out is cancelled and stores nothing', async () => {
     const emf = await open(one);
-    // better-sqlite3 cannot be interrupted, so its statement must be one that ends.
-    const slow = `select count(*) from (${numbers(db.driver === 'better-sqlite3' ? 6 : 10)}) t where n % 7 = 1`;
+
     const em = emf.createEntityManager();
     const update = em.createNativeQuery(`update account set balance = (${slow})`).setTimeout(10);
     expect(await failureOf(update.executeUpdate())).toBeInstanceOf(QueryTimeoutException);
@@ -225,13 +226,7 @@ describeOnEveryDatabase('transactions', (db) => {
       const emf = await open({ knex: { client: db.driver, connection: { filename: ':memory:' } }, schema: 'create' });
       await emf.runInTransaction((em: any) => em.persist(new Account(1)));
       await failureOf(emf.runInTransaction((em: any) => native(em, CLASH.replace('insert', 'insert or rollback'))));
-      await failureOf(
-        emf
-          .createEntityManager()
-          .createNativeQuery(`select sum(n) from (${numbers(6)})`)
-          .setTimeout(1)
-          .getResultList(),
-      );
+      await failureOf(emf.createEntityManager().createNativeQuery(slow).setTimeout(1).getResultList());
       expect(await emf.createEntityManager().find(Account, 1)).toMatchObject({ id: 1 });
     });
     return;

@@ -1,4 +1,5 @@
 import { codecsOf, postgresqlWriters } from '../codecs';
+import { invalidOption } from '../options';
 import type { BeginOptions, Binding, Statement, StatementOptions } from '../types';
 import {
   BATCH_SIZE,
@@ -19,6 +20,7 @@ import { StatementCache } from './statement-cache';
 interface PgClient {
   readonly connection: Wire;
   readonly processID: number;
+  readonly pipeline?: boolean;
   query(request: PgRequest): unknown;
 }
 
@@ -57,6 +59,12 @@ class PgLink implements Link {
   }
 
   async initialize(): Promise<void> {
+    if (this.raw.pipeline) {
+      throw invalidOption(
+        "pg's `pipeline` mode refuses the way in which Dormouse sends statements.",
+        'Turn it off for this knex.',
+      );
+    }
     const probe = "select pg_backend_pid(), current_setting('timezone'), current_setting('datestyle')";
     const [[processId, zone, dateStyle]] = (await this.#request(probe)).rows as [number, string, string][];
     // A pooler makes up the process id that it tells its clients, and may send each transaction elsewhere.
