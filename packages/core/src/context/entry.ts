@@ -13,33 +13,56 @@ export interface StoredCollection {
   readonly keys: readonly unknown[] | undefined;
 }
 
-/** What few entries need, kept apart so that the many stay small. */
-interface Extras {
-  links?: Map<ToOneAttribute, object | null>;
-  collections?: Map<PluralAttribute, StoredCollection>;
-  readOnly?: boolean;
-  incomplete?: boolean;
-  streamed?: boolean;
+const READ_ONLY = 1;
+const INCOMPLETE = 2;
+const STREAMED = 4;
+
+/** All of an entry but its instance and its row. Most entries are alike in this, and share one, so that they stay small. */
+interface Standing {
+  readonly entity: EntityModel;
+  status: Status;
+  flags: number;
+  /** Once it has either of these, it belongs to one entry. */
+  links: Map<ToOneAttribute, object | null> | undefined;
+  collections: Map<PluralAttribute, StoredCollection> | undefined;
 }
 
-// Whole results have one of these flags and nothing else, so they share the object.
-const onlyReadOnly: Extras = Object.freeze({ readOnly: true });
-const onlyIncomplete: Extras = Object.freeze({ incomplete: true });
+const sharedStandings = new WeakMap<EntityModel, Record<Status, Standing[]>>();
+
+function sharedStanding(entity: EntityModel, status: Status, flags: number): Standing {
+  let shared = sharedStandings.get(entity);
+  if (!shared) sharedStandings.set(entity, (shared = { new: [], managed: [], removed: [], detached: [] }));
+  return (shared[status][flags] ??= { entity, status, flags, links: undefined, collections: undefined });
+}
 
 /** What the persistence context knows of one entity. */
 export class Entry {
-  #extras: Extras | undefined;
+  #standing: Standing;
 
   constructor(
-    readonly entity: EntityModel,
+    entity: EntityModel,
     readonly instance: object,
-    public status: Status,
+    status: Status,
     /**
      * The row as last read or written, in `entity.columns` order, so it starts with the id. A read-only entry has only
      * the id; a new one has the id once that is known, and until then nothing.
      */
     public snapshot: Stored[],
-  ) {}
+  ) {
+    this.#standing = sharedStanding(entity, status, 0);
+  }
+
+  get entity(): EntityModel {
+    return this.#standing.entity;
+  }
+
+  get status(): Status {
+    return this.#standing.status;
+  }
+
+  set status(status: Status) {
+    this.change(status, this.#standing.flags);
+  }
 
   /** The id, in stored form. */
   get key(): Stored[] {
@@ -48,31 +71,29 @@ export class Entry {
 
   /** A flush must not compare it with its snapshot: it has none, or it is `incomplete`. */
   get readOnly(): boolean {
-    return this.#extras !== undefined && (this.#extras.readOnly === true || this.#extras.incomplete === true);
+    return (this.#standing.flags & (READ_ONLY | INCOMPLETE)) !== 0;
   }
 
   set readOnly(readOnly: boolean) {
-    if (readOnly && !this.#extras) this.#extras = onlyReadOnly;
-    else if (this.#extras) this.#own().readOnly = readOnly;
+    this.flag(READ_ONLY, readOnly);
   }
 
   /** Its eager associations are still on their way, so their empty fields mean nothing. */
   get incomplete(): boolean {
-    return this.#extras?.incomplete === true;
+    return (this.#standing.flags & INCOMPLETE) !== 0;
   }
 
   set incomplete(incomplete: boolean) {
-    if (!this.#extras || this.#extras === onlyIncomplete) this.#extras = incomplete ? onlyIncomplete : undefined;
-    else this.#own().incomplete = incomplete;
+    this.flag(INCOMPLETE, incomplete);
   }
 
   /** Only a stream has given it out, so it is detached when the stream moves on. */
   get streamed(): boolean {
-    return this.#extras?.streamed === true;
+    return (this.#standing.flags & STREAMED) !== 0;
   }
 
   set streamed(streamed: boolean) {
-    this.#own().streamed = streamed;
+    this.flag(STREAMED, streamed);
   }
 
   /**
@@ -80,27 +101,40 @@ export class Entry {
    * key is in another table or is not the target's id, or a filter hid its target. Otherwise undefined.
    */
   storedLink(attribute: ToOneAttribute): object | null | undefined {
-    return this.#extras?.links?.get(attribute);
+    return this.#standing.links?.get(attribute);
   }
 
   setStoredLink(attribute: ToOneAttribute, held: object | null | undefined): void {
-    if (held !== undefined) (this.#own().links ??= new Map()).set(attribute, held);
-    else this.#extras?.links?.delete(attribute);
+    if (held !== undefined) (this.own().links ??= new Map()).set(attribute, held);
+    else this.#standing.links?.delete(attribute);
   }
 
   /** Undefined until the collection has been loaded or written. */
   storedCollection(attribute: PluralAttribute): StoredCollection | undefined {
-    return this.#extras?.collections?.get(attribute);
+    return this.#standing.collections?.get(attribute);
   }
 
   setStoredCollection(attribute: PluralAttribute, stored: StoredCollection | undefined): void {
-    if (stored) (this.#own().collections ??= new Map()).set(attribute, stored);
-    else this.#extras?.collections?.delete(attribute);
+    if (stored) (this.own().collections ??= new Map()).set(attribute, stored);
+    else this.#standing.collections?.delete(attribute);
   }
 
-  #own(): Extras {
-    if (!this.#extras || this.#extras === onlyReadOnly || this.#extras === onlyIncomplete)
-      this.#extras = { ...this.#extras };
-    return this.#extras;
+  // These are not #private, as a class with such methods adds a field to every instance.
+
+  private flag(flag: number, on: boolean): void {
+    const { status, flags } = this.#standing;
+    this.change(status, on ? flags | flag : flags & ~flag);
+  }
+
+  private change(status: Status, flags: number): void {
+    const standing = this.#standing;
+    if (!standing.links && !standing.collections) this.#standing = sharedStanding(standing.entity, status, flags);
+    else [standing.status, standing.flags] = [status, flags];
+  }
+
+  private own(): Standing {
+    const { entity, status, flags, links, collections } = this.#standing;
+    if (!links && !collections) this.#standing = { entity, status, flags, links, collections };
+    return this.#standing;
   }
 }

@@ -22,8 +22,8 @@ export interface EntityLoader {
   readRows(entries: readonly Entry[], lock?: LockRequest): Promise<(Stored[] | undefined)[]>;
   /** A `Ref` that this manager can load. */
   reference(entity: EntityModel, key: readonly Stored[]): Ref<object>;
-  /** Lets the unloaded `Ref`s and collections of an instance that has become managed load through this manager. */
-  adopt(entry: Entry): void;
+  /** Lets the unloaded `Ref`s and collections of instances that have become managed load through this manager. */
+  adopt(entries: Iterable<Entry>): void;
 }
 
 /** One entity manager, as the stages beneath it see it. */

@@ -28,7 +28,7 @@ export class CollectionMap<K, V> extends PluralHolder implements Iterable<[K, V]
    * @throws {LazyInitializationException} if it is not loaded.
    */
   get(): ReadonlyMap<K, V> {
-    this.requireLoaded();
+    this.requireLoaded(arguments.length);
     return this.entries;
   }
 

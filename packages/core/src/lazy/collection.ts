@@ -36,7 +36,7 @@ export class Collection<T> extends PluralHolder implements Iterable<T>, AsyncIte
    * @throws {LazyInitializationException} if it is not loaded.
    */
   get(): readonly T[] {
-    this.requireLoaded();
+    this.requireLoaded(arguments.length);
     this.#shared = true;
     return this.#elements === none ? [] : this.#elements;
   }

@@ -75,7 +75,13 @@ export abstract class PluralHolder {
   }
 
   /** @internal */
-  protected requireLoaded(): void {
+  protected requireLoaded(argumentCount: number): void {
+    if (argumentCount > 0) {
+      throw new IllegalArgumentException('GET_TAKES_NO_KEY', {
+        problem: `get() gives the whole ${this.constructor.name}, and takes no key or index.`,
+        cure: 'Write get().get(key) or get()[index].',
+      });
+    }
     if (this.#source) throw notLoaded(this.#source.label);
   }
 

@@ -22,13 +22,15 @@ export type RefAddress =
 export class Ref<T> {
   #target: T | undefined;
   #source: RefSource<Ref<unknown>> | undefined;
-  readonly #address: RefAddress | undefined;
+  /** A key of one number or string stands alone, as the wrapping would be twice the size of the `Ref`. */
+  readonly #address: RefAddress | number | string | undefined;
 
   /** @internal */
   constructor(target: T | undefined, source?: RefSource<Ref<unknown>>, address?: RefAddress) {
     this.#target = target;
     this.#source = source;
-    this.#address = address;
+    const part = address?.kind === 'key' && address.key.length === 1 ? address.key[0] : undefined;
+    this.#address = typeof part === 'number' || typeof part === 'string' ? part : address;
   }
 
   /** Tells a `Ref` from the other lazy holders. */
@@ -42,7 +44,7 @@ export class Ref<T> {
    * @throws {LazyInitializationException} on the unloaded inverse side of a one-to-one, whose row does not hold the id.
    */
   get id(): T extends null ? null : IdOf<T> {
-    const address = this.#address;
+    const { address } = this;
     if (this.#source && address?.kind === 'key') return this.#source.target?.id.fromStored(address.key) as never;
     if (this.#source && address?.kind === 'id') return address.id as never;
     const target = this.get();
@@ -85,7 +87,8 @@ export class Ref<T> {
 
   /** @internal Absent if it was made from an entity. */
   get address(): RefAddress | undefined {
-    return this.#address;
+    const address = this.#address;
+    return typeof address === 'object' || address === undefined ? address : { kind: 'key', key: [address] };
   }
 
   /** @internal */
@@ -101,7 +104,7 @@ export class Ref<T> {
 
   /** @internal Whether reading `id` will work. */
   knowsId(): boolean {
-    return this.#address?.kind !== 'owner' || this.isLoaded();
+    return this.address?.kind !== 'owner' || this.isLoaded();
   }
 
   /** The entity if it is loaded, otherwise its id. */

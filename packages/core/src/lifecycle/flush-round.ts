@@ -166,7 +166,7 @@ export class FlushRound {
         context.hierarchy(entry.entity).delete(keyOf(filed[i], columns.length));
       context.add(entry);
     });
-    for (const entry of survey.holding) loader.adopt(entry);
+    loader.adopt(survey.holding);
     locks.written(updated, removed);
 
     const calls = callbacks.count;

@@ -143,6 +143,9 @@ export class ResultBatches implements Siblings {
     for (const attribute of entry.entity.toOnes) {
       const held = attribute.lazy && valueOf(entry.instance, attribute);
       if (held instanceof Ref && held.source) this.#adoptRef(held, attribute, entry);
+      // A new entity has no way to fill in the inverse side of a one-to-one, but its type promises a Ref.
+      const holder = held === undefined && !attribute.owning && holderOf(entry.instance, attribute);
+      if (holder) entry.setStoredLink(attribute, (holder[attribute.name] = this.refOf(attribute, entry)));
     }
     for (const attribute of entry.entity.plurals) {
       const held = valueOf(entry.instance, attribute);

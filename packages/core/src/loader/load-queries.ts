@@ -77,7 +77,7 @@ export class LoadQueries {
         readOwnerKey: positions
           ? columnsReader(backReference!.columns, positions, codecs)
           : storedReader(shapes[0], codecs),
-        readElement: elementReader(fetch, codecs, { repeats: false, ownsRow: backReference !== undefined }),
+        readElement: elementReader(fetch, codecs, false),
       };
     });
   }

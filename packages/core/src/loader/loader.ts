@@ -127,8 +127,9 @@ export class Loader implements EntityLoader {
     return ref;
   }
 
-  adopt(entry: Entry): void {
-    new ResultBatches(this.#lazy, {}).adopt(entry);
+  adopt(entries: Iterable<Entry>): void {
+    const batches = new ResultBatches(this.#lazy, {});
+    for (const entry of entries) batches.adopt(entry);
   }
 
   #begin(lineage: Lineage, mode: ReadMode): Reading {

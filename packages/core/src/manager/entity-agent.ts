@@ -2,12 +2,13 @@ import type { EntityClass } from '@dormouse/criteria';
 import type { Knex } from 'knex';
 import { Entry, type LockModeType } from '../context';
 import { EntityNotFoundException } from '../errors';
-import type { QueryHost } from '../query';
+import type { GraphOrPaths, QueryHost } from '../query';
 import type { DatabaseTransaction } from '../transport/types';
 import type { IdArgument, PersistenceUnit } from '../typing';
 import { AgentSession } from './agent-session';
 import type { Contexts } from './contexts';
 import { find, findMultiple, keyFor, orNotFound, type FindOptions } from './find';
+import { loadGraph } from './load-graph';
 import { QueryMaker } from './query-maker';
 import type { Runtime } from './runtime';
 import type { EntityTransaction } from './transaction';
@@ -111,7 +112,7 @@ export class EntityAgent<Unit extends PersistenceUnit = PersistenceUnit>
   /** Overwrites an entity with what the database holds now. */
   refresh(entity: object): Promise<void> {
     return this.#session.once(async ({ runtime, context, loader }) => {
-      const model = runtime.entityOf(entity?.constructor);
+      const model = runtime.entityOfInstance(entity);
       const entry = new Entry(model, entity, 'managed', [...(model.id.of(entity) ?? keyFor(model, null))]);
       context.add(entry);
       if ((await loader.reload([entry])).length === 0) return;
@@ -119,6 +120,19 @@ export class EntityAgent<Unit extends PersistenceUnit = PersistenceUnit>
         problem: `The ${model.name} cannot be refreshed, because it has no row.`,
       });
     });
+  }
+
+  /**
+   * Loads lazy associations of detached entities, which is otherwise an error: one statement for each path segment.
+   *
+   * @example
+   * await agent.load(authors, ['books']);
+   */
+  load<T extends object, Path extends string>(
+    entities: T | readonly (T | null)[],
+    graph: GraphOrPaths<NoInfer<T>, Path>,
+  ): Promise<void> {
+    return this.#session.once((session) => loadGraph(session, entities, graph, true));
   }
 
   /** Switches on a `@Filter` for this agent's reads and bulk statements. An agent starts with those of its context. */

@@ -3,15 +3,13 @@ import type { Knex } from 'knex';
 import { lockRequest, targetOf, type LockModeType, type LockOptions } from '../context';
 import { IllegalArgumentException, IllegalStateException } from '../errors';
 import { Ref } from '../lazy';
-import { fetchTreeOf } from '../loader';
-import type { EntityModel } from '../metamodel/model';
-import { EntityGraph, flushModeOf, namedGraph, pathsOf, requireKnownOptions } from '../query';
+import { EntityGraph, flushModeOf, namedGraph, requireKnownOptions } from '../query';
 import type { FlushModeType, GraphOrPaths } from '../query';
-import { entryIn } from '../read';
 import type { IdArgument, PersistenceUnit } from '../typing';
 import type { EntityManagerFactory } from './factory';
 import type { EnabledFilter } from './filters';
 import { find, findMultiple, keyFor, orNotFound, type FindOptions } from './find';
+import { loadGraph } from './load-graph';
 import { QueryMaker } from './query-maker';
 import type { Runtime } from './runtime';
 import type { ManagerSession } from './session';
@@ -108,7 +106,7 @@ export class EntityManager<Unit extends PersistenceUnit = PersistenceUnit>
   getReference<T extends object>(entity: T): Ref<T>;
   getReference(subject: object, id?: unknown): Ref<object> {
     const isClass = typeof subject === 'function';
-    const entity = isClass ? this.#runtime.entityOf(subject) : this.#entityOf(subject);
+    const entity = isClass ? this.#runtime.entityOf(subject) : this.#runtime.entityOfInstance(subject);
     return this.host().loader.reference(entity, (!isClass && entity.id.of(subject)) || keyFor(entity, id));
   }
 
@@ -122,13 +120,7 @@ export class EntityManager<Unit extends PersistenceUnit = PersistenceUnit>
     entities: T | readonly (T | null)[],
     graph: GraphOrPaths<NoInfer<T>, Path>,
   ): Promise<void> {
-    const session = this.host();
-    const byRoot = new Map<EntityModel, object[]>();
-    for (const each of (Array.isArray(entities) ? entities : [entities]) as (object | null)[]) {
-      if (each !== null) entryIn(byRoot, this.#entityOf(each).root, () => []).push(each);
-    }
-    await session.flushing;
-    for (const [root, group] of byRoot) await session.loader.loadTree(group, fetchTreeOf(root, pathsOf(graph, root)));
+    return loadGraph(this.host(), entities, graph);
   }
 
   /**
@@ -181,7 +173,7 @@ export class EntityManager<Unit extends PersistenceUnit = PersistenceUnit>
   contains(entity: object): boolean {
     const { context } = this.host();
     const instance = entity instanceof Ref ? targetOf(entity) : entity;
-    if (instance === entity) this.#entityOf(entity);
+    if (instance === entity) this.#runtime.entityOfInstance(entity);
     const status = instance ? context.entryOf(instance)?.status : undefined;
     return status === 'new' || status === 'managed';
   }
@@ -288,10 +280,6 @@ export class EntityManager<Unit extends PersistenceUnit = PersistenceUnit>
 
   async #noContext(): Promise<unknown> {
     return this.#ambient!.require();
-  }
-
-  #entityOf(instance: unknown): EntityModel {
-    return this.#runtime.entityOf(typeof instance === 'object' ? instance?.constructor : undefined);
   }
 
   #namedGraph(name: string, copy: boolean): EntityGraph {

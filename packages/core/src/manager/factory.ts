@@ -9,6 +9,7 @@ import { Contexts, type TransactionOptions, type Work } from './contexts';
 import { EntityAgent } from './entity-agent';
 import { EntityManager } from './entity-manager';
 import { checkOptions, type EntityManagerFactoryOptions } from './options';
+import { persistenceUnitUtil, type PersistenceUnitUtil } from './persistence-unit-util';
 import { Runtime } from './runtime';
 import { ManagerSession } from './session';
 
@@ -93,6 +94,11 @@ export class EntityManagerFactory<Unit extends PersistenceUnit = PersistenceUnit
   /** The entities and their attributes, as objects. */
   getMetamodel(): Metamodel {
     return this.#runtime.model.metamodel;
+  }
+
+  /** Asks about any entity of this factory, managed or not. */
+  getPersistenceUnitUtil(): PersistenceUnitUtil {
+    return persistenceUnitUtil(this.#runtime);
   }
 
   /** Creates, drops and compares the tables of the entities. */

@@ -7,3 +7,4 @@ export type { FindOptions } from './find';
 export type { EntityManagerFactoryOptions } from './options';
 export type { EntityTransaction, TransactionSettings } from './transaction';
 export { Transactional, type TransactionalOptions } from './transactional';
+export type { PersistenceUnitUtil } from './persistence-unit-util';

@@ -77,6 +77,10 @@ export class Runtime {
     });
   }
 
+  entityOfInstance(instance: unknown): EntityModel {
+    return this.entityOf(typeof instance === 'object' ? instance?.constructor : undefined);
+  }
+
   namedQuery(name: string): NamedQuery {
     const query = this.namedQueries.get(name);
     if (query) return query;

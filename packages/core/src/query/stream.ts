@@ -3,7 +3,7 @@ import type { Cursor, Row } from '../transport/types';
 import type { QueryHost } from './host';
 import type { FlushModeType } from './settings';
 
-/** Reads one piece of a stream. What is new to the context, lazily loaded entities too, goes into `streamed`. */
+/** Gives one result for each row. What is new to the context, lazily loaded entities too, goes into `streamed`. */
 export type PieceReader = (rows: Row[], streamed: Entry[]) => Promise<unknown[]>;
 
 /** Gives out results piece by piece, and takes each piece out of the persistence context once it has passed. */
@@ -16,8 +16,16 @@ export async function* streamOf(
   const streamed: Entry[] = [];
   try {
     for (let rows = await cursor.read(); rows.length > 0; rows = await cursor.read()) {
-      host.requireOpen();
-      for (const result of await read(rows, streamed)) yield result;
+      for (let given = 0; given < rows.length;) {
+        host.requireOpen();
+        const { epoch } = host.context;
+        // A loop that clears the manager detaches the results to come, so those are read again.
+        for (const result of await read(given > 0 ? rows.slice(given) : rows, streamed)) {
+          yield result;
+          given++;
+          if (host.context.epoch !== epoch) break;
+        }
+      }
       await host.flushFor(undefined, flushMode);
       letGo(host, streamed);
     }

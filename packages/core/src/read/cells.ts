@@ -25,7 +25,6 @@ export function describeCell(entity: EntityModel, column: Column, id: readonly u
 
 export function cellReader(position: number, type: StorageType, codecs: Codecs, place: string): CellReader {
   const decode = codecs.reader(type);
-  if (!decode) return (row) => row[position] as Stored;
   return (row) => {
     const cell = row[position];
     try {
@@ -43,31 +42,32 @@ export function columnsReader(columns: readonly Column[], positions: readonly nu
   return (row) => (only ? [only(row)] : []);
 }
 
-/**
- * Reads an entity's columns as its snapshot. Where the row is exactly those columns and nothing else reads it, the
- * row itself becomes the snapshot.
- */
+/** Reads an entity's columns as its snapshot. */
 export function snapshotReader(
   entity: EntityModel,
   positionOf: ReadonlyMap<Column, number>,
   codecs: Codecs,
-  ownsRow: boolean,
 ): CellsReader {
   const positions = entity.columns.map((column) => positionOf.get(column)!);
-  const decoded = entity.columns.flatMap(({ type }, index) => (codecs.reader(type) ? [index] : []));
-  const decoders = decoded.map((index) => codecs.reader(entity.columns[index].type)!);
-  const aligned = ownsRow && positions.every((position, index) => position === index);
+  const decoders = entity.columns.map(({ type }) => codecs.reader(type));
   return (row) => {
-    const cells = aligned && row.length === positions.length ? row : positions.map((position) => row[position]);
+    const stored = new Array<Stored>(positions.length);
     let i = 0;
     try {
-      for (; i < decoded.length; i++) {
-        const cell = cells[decoded[i]];
-        if (cell !== null) cells[decoded[i]] = decoders[i](cell);
+      for (; i < positions.length; i++) {
+        const cell = row[positions[i]];
+        stored[i] = cell === null ? null : decoders[i](cell);
       }
     } catch (error) {
-      throw unreadable(error, describeCell(entity, entity.columns[decoded[i]], cells));
+      throw unreadable(
+        error,
+        describeCell(
+          entity,
+          entity.columns[i],
+          positions.map((position) => row[position]),
+        ),
+      );
     }
-    return cells as Stored[];
+    return stored;
   };
 }

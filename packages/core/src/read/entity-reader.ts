@@ -5,6 +5,7 @@ import type { Column } from '../metamodel/tables';
 import type { ColumnPositions, EntityShape } from '../plan/types';
 import type { Codecs, Row } from '../transport/types';
 import { keyOf, sameStored } from '../values';
+import type { Stored } from '../values/types';
 import { cellReader, columnsReader, snapshotReader, type CellsReader } from './cells';
 import { fillerOf, type Filler, type Layout } from './filler';
 import type { Reading } from './reading';
@@ -16,13 +17,6 @@ interface ConcreteReader {
   readonly entity: EntityModel;
   readonly readSnapshot: CellsReader;
   readonly fill: Filler;
-}
-
-export interface EntityReaderOptions {
-  /** Nothing else reads the row afterwards. */
-  readonly ownsRow: boolean;
-  /** It is a result, not something fetched with one, so a lock applies to it. */
-  readonly selected: boolean;
 }
 
 export function layoutOf(columns: readonly Column[], shape: ColumnPositions, codecs: Codecs): Layout {
@@ -41,13 +35,14 @@ export function idReader({ entity, positions }: EntityShape, codecs: Codecs): Ce
   );
 }
 
-export function entityReader(shape: EntityShape, codecs: Codecs, options: EntityReaderOptions): EntityReader {
+/** A `selected` entity is a result, not something fetched with one, so a lock applies to it. */
+export function entityReader(shape: EntityShape, codecs: Codecs, selected: boolean): EntityReader {
   const { root, id } = shape.entity;
   const idPosition = shape.positions.get(id.columns[0])!;
   const readId = idReader(shape, codecs);
   const readFirst = cellReader(idPosition, id.columns[0].type, codecs, `the id of ${shape.entity.name}`);
   const readKey = id.columns.length === 1 ? (row: Row) => keyOfOne(readFirst(row)) : (row: Row) => keyOf(readId(row));
-  const concreteOf = concreteReaders(shape, codecs, options.ownsRow);
+  const concreteOf = concreteReaders(shape, codecs);
 
   return (row, reading) => {
     if (row[idPosition] === null) return null;
@@ -57,11 +52,11 @@ export function entityReader(shape: EntityShape, codecs: Codecs, options: Entity
     if (entry === undefined) {
       entry = create(concreteOf(row), row, reading);
       entries.set(key, entry);
-      if (options.selected) reading.mode.locked?.set(entry, undefined);
+      if (selected) reading.mode.locked?.set(entry, undefined);
     } else if (reading.mode.overwrite?.delete(entry)) {
       overwrite(entry, concreteOf(row), row, reading);
     } else {
-      if (reading.mode.locked && options.selected) noteLocked(entry, concreteOf(row), row, reading.mode.locked);
+      if (reading.mode.locked && selected) noteLocked(entry, concreteOf(row), row, reading.mode.locked);
       revisit(entry, reading);
     }
     reading.passed?.add(entry);
@@ -71,11 +66,11 @@ export function entityReader(shape: EntityShape, codecs: Codecs, options: Entity
 
 /** Reads a row as a snapshot, and touches no entity. */
 export function rowReader(shape: EntityShape, codecs: Codecs): CellsReader {
-  const concreteOf = concreteReaders(shape, codecs, false);
+  const concreteOf = concreteReaders(shape, codecs);
   return (row) => concreteOf(row).readSnapshot(row);
 }
 
-function keyOfOne(part: Parameters<typeof keyOf>[0][number]): unknown {
+function keyOfOne(part: Stored): unknown {
   return typeof part === 'number' ? part : keyOf([part]);
 }
 
@@ -121,27 +116,23 @@ function noteFresh(entry: Entry, reading: Reading): void {
 /** A managed entity keeps its state: the application may have changed it. */
 function revisit(entry: Entry, reading: Reading): void {
   if (entry.streamed && !reading.mode.streamed) entry.streamed = false;
-  if (reading.adopts) reading.siblings.adopt(entry);
+  // A join repeats an entity in row after row.
+  if (reading.adopts && entry !== reading.lastAdopted) reading.siblings.adopt((reading.lastAdopted = entry));
 }
 
-function noteLocked(
-  entry: Entry,
-  concrete: ConcreteReader,
-  row: Row,
-  locked: NonNullable<Reading['mode']['locked']>,
-): void {
+function noteLocked(entry: Entry, concrete: ConcreteReader, row: Row, locked: Map<Entry, Stored[] | undefined>): void {
   if (locked.has(entry)) return;
-  const current = concrete.readSnapshot([...row]);
+  const current = concrete.readSnapshot(row);
   const same =
     entry.status === 'new' || current.every((value, index) => sameStored(value, entry.snapshot[index] ?? null));
   locked.set(entry, same ? undefined : current);
 }
 
 /** Picks the reader for a row's class. Each is built when its class first comes. */
-function concreteReaders(shape: EntityShape, codecs: Codecs, ownsRow: boolean): (row: Row) => ConcreteReader {
+function concreteReaders(shape: EntityShape, codecs: Codecs): (row: Row) => ConcreteReader {
   const build = (entity: EntityModel): ConcreteReader => ({
     entity,
-    readSnapshot: snapshotReader(entity, shape.positions, codecs, ownsRow && shape.targetIds.size === 0),
+    readSnapshot: snapshotReader(entity, shape.positions, codecs),
     fill: fillerOf(entity.attributes.values(), layoutOf(entity.columns, shape, codecs)),
   });
   const { discriminator, entity } = shape;

@@ -19,7 +19,7 @@ export class ResultReader {
   constructor({ items, resultKey }: Pick<SelectPlan, 'items' | 'resultKey'>, codecs: Codecs) {
     const shape: Shape =
       items.length === 1 ? items[0].shape : { kind: 'array', items: items.map((item) => item.shape) };
-    this.#read = shapeReader(shape, codecs, { ownsRow: !resultKey, selected: true });
+    this.#read = shapeReader(shape, codecs, true);
     this.#finish = finisherOf(shape);
     this.#resultKey = resultKey;
   }
@@ -39,13 +39,21 @@ export class ResultReader {
   #readMerged(rows: readonly Row[], reading: Reading): unknown[] {
     const positions = this.#resultKey!;
     const results = new Map<unknown, unknown>();
+    let previous: Row | undefined;
     for (const row of rows) {
-      const key = keyOf(positions.map((position) => row[position] as Stored));
       const result = this.#read(row, reading);
+      if (previous && agree(row, previous, positions)) continue;
+      const key = keyOf(positions.map((position) => row[position] as Stored));
       if (!results.has(key)) results.set(key, result);
+      previous = row;
     }
     return [...results.values()];
   }
+}
+
+function agree(a: Row, b: Row, positions: readonly number[]): boolean {
+  for (const position of positions) if (a[position] !== b[position]) return false;
+  return true;
 }
 
 export function installGathered(reading: Reading): void {

@@ -7,22 +7,20 @@ import { keyOf } from '../values';
 import type { Stored } from '../values/types';
 import { cellReader, columnsReader, unreadable, type CellsReader } from './cells';
 import { entityOfDiscriminator, entityReader, idReader, layoutOf } from './entity-reader';
-import type { EntityReader, EntityReaderOptions } from './entity-reader';
+import type { EntityReader } from './entity-reader';
 import { fillerOf } from './filler';
-import { Gathered } from './gathered';
-import { entryIn, type Association, type Reading } from './reading';
+import type { Gathered } from './gathered';
+import type { Association, Reading } from './reading';
 
 export type ShapeReader = (row: Row, reading: Reading) => unknown;
 
 /** Adds a row's element, if it has one, to its owner's. */
 export type ElementReader = (row: Row, reading: Reading, into: Gathered) => void;
 
-const fetched: EntityReaderOptions = { ownsRow: false, selected: false };
-
 /** A `new` shape gives its arguments: the constructor runs later, when the entities among them are whole. */
-export function shapeReader(shape: Shape, codecs: Codecs, options: EntityReaderOptions = fetched): ShapeReader {
+export function shapeReader(shape: Shape, codecs: Codecs, selected = false): ShapeReader {
   const readAll = (shapes: readonly Shape[]): ((row: Row, reading: Reading) => unknown[]) => {
-    const readers = shapes.map((each) => shapeReader(each, codecs, { ...options, ownsRow: false }));
+    const readers = shapes.map((each) => shapeReader(each, codecs, selected));
     return (row, reading) => readers.map((read) => read(row, reading));
   };
   switch (shape.kind) {
@@ -31,7 +29,7 @@ export function shapeReader(shape: Shape, codecs: Codecs, options: EntityReaderO
     case 'embeddable':
       return embeddableReader(shape, codecs);
     case 'entity': {
-      const read = fetchingReader(shape, codecs, options);
+      const read = fetchingReader(shape, codecs, selected);
       return (row, reading) => read(row, reading)?.instance ?? null;
     }
     case 'id': {
@@ -114,9 +112,9 @@ function embeddableReader(shape: EmbeddableShape, codecs: Codecs, neverNull = fa
 }
 
 /** Reads an entity with what is joined to it. */
-function fetchingReader(shape: EntityShape, codecs: Codecs, options: EntityReaderOptions): EntityReader {
+function fetchingReader(shape: EntityShape, codecs: Codecs, selected: boolean): EntityReader {
   const { joined, deferred } = shape;
-  const read = entityReader(shape, codecs, { ...options, ownsRow: options.ownsRow && joined.length === 0 });
+  const read = entityReader(shape, codecs, selected);
   if (joined.length === 0 && deferred.size === 0) return read;
   const fetches = joined.map((fetch) => fetchReader(fetch, codecs));
   return (row, reading) => {
@@ -131,38 +129,33 @@ function fetchingReader(shape: EntityShape, codecs: Codecs, options: EntityReade
 function fetchReader(fetch: JoinedFetch, codecs: Codecs): (row: Row, reading: Reading, owner: Entry) => void {
   const { attribute, element } = fetch;
   if (attribute.kind === 'toOne' && attribute.link.kind === 'ownColumns') {
-    const read = fetchingReader(element as EntityShape, codecs, fetched);
+    const read = fetchingReader(element as EntityShape, codecs, false);
     return (row, reading, owner) => {
       // Once the target is in the context, a Ref finds it there, as an eager field does when the rows are read.
       const held = read(row, reading) && valueOf(owner.instance, attribute);
       if (held instanceof Ref) held.isLoaded();
     };
   }
-  const readElement = elementReader(fetch, codecs, { repeats: true, ownsRow: false });
+  const readElement = elementReader(fetch, codecs, true);
   return (row, reading, owner) => {
     if (!(owner.instance instanceof attribute.owner.Class)) return;
-    const byOwner = entryIn((reading.gathered ??= new Map()), fetch, () => new Map());
-    readElement(
-      row,
-      reading,
-      entryIn(byOwner, owner, () => new Gathered()),
-    );
+    readElement(row, reading, reading.gatheredFor(fetch, owner));
   };
 }
 
 export function elementReader(
   { attribute, element, presence, index }: JoinedFetch,
   codecs: Codecs,
-  { repeats, ownsRow }: { repeats: boolean; ownsRow: boolean },
+  rowsRepeat: boolean,
 ): ElementReader {
-  const readEntity = element.kind === 'entity' && fetchingReader(element, codecs, { ownsRow, selected: false });
+  const readEntity = element.kind === 'entity' && fetchingReader(element, codecs, false);
   const readValue =
     element.kind === 'embeddable' ? embeddableReader(element, codecs, true) : shapeReader(element, codecs);
   const readStored = storedReader(element, codecs);
   const readKey = index && shapeReader(index, codecs);
   const readStoredKey = index && storedReader(index, codecs);
   const isMap = attribute.kind !== 'toOne' && attribute.mapKey !== undefined;
-  const tellsRepeats = repeats && (index !== undefined || !isBag(attribute));
+  const tellsRepeats = rowsRepeat && (index !== undefined || !isBag(attribute));
 
   return (row, reading, into) => {
     if (presence !== undefined && row[presence] === null) return;
@@ -171,12 +164,16 @@ export function elementReader(
     if (entry === null) return;
     const stored = entry ? undefined : readStored(row);
     const storedKey = readStoredKey?.(row);
+    const isFresh = entry && reading.fresh[known] === entry;
     if (tellsRepeats) {
-      const identity = storedKey && !storedKey.includes(null) ? keyOf(storedKey) : entry || keyOf(stored!);
+      const identity =
+        storedKey && !storedKey.includes(null) ? keyOf(storedKey) : entry ? entry.instance : keyOf(stored!);
+      // An entity that has just been made cannot have come before, which spares most collections the set.
+      if (!isFresh || storedKey) into.seen ??= new Set(into.elements);
       if (into.seen?.has(identity)) return;
-      (into.seen ??= new Set()).add(identity);
+      into.seen?.add(identity);
     }
-    if (entry && reading.fresh[known] !== entry) into.revisited = true;
+    if (entry && !isFresh) into.revisited = true;
     into.elements.push(entry ? entry.instance : readValue(row, reading));
     if (stored) into.storedElements.push(stored);
     if (storedKey) into.storedKeys.push(isMap ? storedKey : storedKey[0]);

@@ -177,6 +177,25 @@ describeOnEveryDatabase('lazy loading', (db) => {
     },
   );
 
+  test('the inverse one-to-one of a new entity loads once it is stored', async () => {
+    await em.getTransaction().begin();
+    const author = make(Author, { id: 0 });
+    em.persist(author);
+    await em.flush();
+    expect(await author.portrait.load()).toBeNull();
+    expect(await db.statementsOf(() => em.flush())).toEqual([]);
+  });
+
+  test('an agent loads the associations of detached entities on request', async () => {
+    const agent = emf.createEntityAgent();
+    const owners = await agent.findMultiple(Author, [1, 2]);
+    const util = emf.getPersistenceUnitUtil();
+    expect([util.isLoaded(owners[0], 'books'), util.getIdentifier(owners[1].country)]).toEqual([false, 2]);
+    expect(await db.statementsOf(() => agent.load(owners, ['books.reviews', 'country', 'portrait']))).toHaveLength(4);
+    expect([ids(owners[0].books), owners[1].country.get().id, owners[1].portrait.id]).toEqual([[10, 11], 2, 2]);
+    expect(owners[0].books.get()[0].author.get()).toBe(owners[0]);
+  });
+
   test('a collection can be changed inside a loop over it', async () => {
     const author = await em.find(Author, 3);
     for await (const prize of author.prizes) author.prizes.remove(prize);

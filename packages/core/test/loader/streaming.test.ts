@@ -58,6 +58,16 @@ describeOnEveryDatabase('getResultStream', (db) => {
     expect(await namesLike('Outside')).toBe(12);
   });
 
+  test('a loop that flushes and clears by itself loses no change', async () => {
+    await emf.runInTransaction(async (em: any) => {
+      for await (const author of em.createQuery(all).getResultStream()) {
+        author.name = 'Batch';
+        if (author.id % 70 === 0) await em.flush().then(() => em.clear());
+      }
+    });
+    expect(await namesLike('Batch')).toBe(1200);
+  });
+
   test('fetched collections come whole', () =>
     emf.runInContext(async (em: any) => {
       const found: unknown[] = [];

@@ -1,0 +1,30 @@
+import { Entry } from '../context';
+import { fetchTreeOf } from '../loader';
+import type { EntityModel } from '../metamodel/model';
+import { pathsOf } from '../query';
+import { entryIn } from '../read';
+import { keyFor } from './find';
+import type { ManagerSession } from './session';
+
+/** Loads a graph beneath entities that are at hand. For an agent, they are `detached` and join its context meanwhile. */
+export async function loadGraph(
+  session: ManagerSession,
+  entities: unknown,
+  graph: unknown,
+  detached = false,
+): Promise<void> {
+  const { runtime, context, loader } = session;
+  const byRoot = new Map<EntityModel, object[]>();
+  const guests: Entry[] = [];
+  for (const instance of (Array.isArray(entities) ? entities : [entities]) as (object | null)[]) {
+    if (instance === null) continue;
+    const entity = runtime.entityOfInstance(instance);
+    entryIn(byRoot, entity.root, () => []).push(instance);
+    if (detached)
+      guests.push(new Entry(entity, instance, 'managed', [...(entity.id.of(instance) ?? keyFor(entity, null))]));
+  }
+  for (const guest of guests) context.add(guest);
+  loader.adopt(guests);
+  await session.flushing;
+  for (const [root, group] of byRoot) await loader.loadTree(group, fetchTreeOf(root, pathsOf(graph, root)));
+}
