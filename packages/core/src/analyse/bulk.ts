@@ -9,7 +9,7 @@ import { follow, resolvePath } from './paths';
 import { analyseQuery, analyseWith, selectFrom, selectOf } from './query';
 import type { Scope } from './scope';
 import { analyseWhere } from './select';
-import type { Change, Expression, Insert, Place, Select, SingularAttribute } from './tree';
+import type { Change, Expression, Insert, Place, Query, Select, SingularAttribute } from './tree';
 import { describeType, familyOf, isIntegral, type Type } from './types';
 import { castTo, coerce, commonType, mapColumns, resolved } from './unify';
 import { columnTypesOf } from './walk';
@@ -68,26 +68,34 @@ export function analyseInsert(parent: Scope, node: ast.Insert): Insert {
       `INSERT lists ${targets.length} attributes, but is given ${query.items.length} values.`,
     );
   });
-  const query = operands.reduce((left, right) => {
-    const types = targets.map(([, type]) => type);
-    return {
-      kind: 'setOperation',
-      with: [],
-      operator: 'union',
-      all: true,
-      left,
-      right,
-      types,
-      items: left.items,
-      correlated: false,
-    };
-  });
+  const query = unionOf(
+    operands,
+    targets.map(([, type]) => type),
+  );
   const rows: Select = query.kind === 'select' && query.with.length === 0 ? query : selectFrom(outer, query, node);
   return {
     kind: 'insert',
     entity,
     attributes: targets.map(([attribute]) => attribute),
     rows: { ...rows, with: tables },
+  };
+}
+
+/** Balanced, so that its depth stays small however many rows there are. */
+function unionOf(rows: readonly Query[], types: readonly Type[]): Query {
+  if (rows.length === 1) return rows[0];
+  const half = Math.ceil(rows.length / 2);
+  const [left, right] = [rows.slice(0, half), rows.slice(half)].map((each) => unionOf(each, types));
+  return {
+    kind: 'setOperation',
+    with: [],
+    operator: 'union',
+    all: true,
+    left,
+    right,
+    types,
+    items: left.items,
+    correlated: false,
   };
 }
 

@@ -36,6 +36,9 @@ function dialect(collation: string) {
     aggregate,
     exactText: (text) => op`convert(${text} using utf8mb4) collate ${raw(collation)}`,
     inList,
+    // The driver is quicker to take text than to piece a date together.
+    output: ({ sql: column, type }) =>
+      type?.name === 'timestamp' || type?.name === 'date' ? call('concat', column) : column,
     // A number would travel as a double, which LIMIT refuses.
     rowCount: (count) => slot((run) => String(count(run))),
 
