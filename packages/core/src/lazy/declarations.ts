@@ -14,12 +14,18 @@ export interface DeclaredCollection {
 
 /** What the holders need to know of the mappings. They work before any factory exists, so it comes from the classes. */
 export interface Declarations {
+  /** The fields that may hold a collection. A mapped one may be a getter, which `Object.keys` would miss. */
+  pluralFieldsOf(owner: object): readonly string[];
   collectionOf(owner: object, field: string): DeclaredCollection | undefined;
   /** The id that an entity has now, as the application sees it. */
   idOf(entity: object): unknown;
 }
 
-export const declarations: Declarations = { collectionOf: () => undefined, idOf: () => undefined };
+export const declarations: Declarations = {
+  pluralFieldsOf: Object.keys,
+  collectionOf: () => undefined,
+  idOf: () => undefined,
+};
 
 /** The mapping stage depends on this one, so it hands its knowledge down. */
 export function provideDeclarations(provided: Declarations): void {

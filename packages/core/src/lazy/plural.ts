@@ -65,7 +65,7 @@ export abstract class PluralHolder {
   /** @internal The owner's field that holds this. */
   get field(): string | undefined {
     const owner = this.#owner as Record<string, unknown>;
-    return (this.#field ??= Object.keys(owner).find((key) => owner[key] === this));
+    return (this.#field ??= declarations.pluralFieldsOf(owner).find((key) => owner[key] === this));
   }
 
   /** @internal */

@@ -238,7 +238,7 @@ class Sample {
 describeOnEveryDatabase(
   'a table in another schema',
   (db) => {
-    test('takes its sequence and collection tables along, and has columns of any SQL type', async () => {
+    test('has columns of any SQL type', async () => {
       const emf = await db.open({ entities: { Sample } });
       const samples = [1, 2].map((n) => make(Sample, { counts: [n, 5], takenAt: new Date(n), labels: ['a'] }));
       await store(emf, ...samples);

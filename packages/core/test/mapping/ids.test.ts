@@ -301,9 +301,9 @@ describeOnEveryDatabase('composite and derived ids', (db) => {
 
   test('dependants are removed before what they derive their ids from', async () => {
     await emf.runInTransaction(async (em: any) => {
-      for (const name of ['Person', 'Passport', 'Booking', 'Prescription']) {
-        for (const entity of await em.createQuery(`SELECT e FROM ${name} e`).getResultList()) em.remove(entity);
-      }
+      const names = ['Person', 'Passport', 'Booking', 'Prescription'];
+      const all = await Promise.all(names.map((name) => em.createQuery(`SELECT e FROM ${name} e`).getResultList()));
+      for (const entity of all.flat()) em.remove(entity);
     });
     expect(await rows(emf, 'SELECT COUNT(v) FROM Visit v')).toEqual([0]);
   });

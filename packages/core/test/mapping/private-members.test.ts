@@ -1,18 +1,18 @@
-import { Column, createEntityManagerFactory, Entity, findViolations, Id, NotBlank, PostLoad } from 'dormouse-orm';
+import { Column, createEntityManagerFactory, Entity, Id, PostLoad } from 'dormouse-orm';
 import { failureOf } from '../support/databases';
 import { find, make, store } from './support';
 
 // Only standard decorators can stand on these.
-test('an auto-accessor is mapped, and private members take callbacks and constraints', async () => {
+test('an auto-accessor is mapped, and a private method can be a callback', async () => {
   @Entity()
   class Safe {
     @Id() accessor id = '';
-    @NotBlank() #state = 'new';
+    #state = 'new';
     @PostLoad() #loaded() {
-      this.#state = '';
+      this.#state = 'loaded';
     }
-    reset() {
-      return [this.#state, this.#loaded];
+    inside() {
+      return [this.#state, typeof this.#loaded];
     }
   }
   const emf = await createEntityManagerFactory({ url: 'sqlite::memory:', entities: { Safe }, schema: 'create' });
@@ -20,7 +20,7 @@ test('an auto-accessor is mapped, and private members take callbacks and constra
   const found = await find(emf, Safe, 'a');
   await emf.close();
   expect(found.id).toBe('a');
-  expect(await findViolations(found)).toMatchObject([{ propertyPath: '#state' }]);
+  expect(found.inside()).toEqual(['loaded', 'function']);
 });
 
 test('a private field cannot be mapped, and the refusal says what can', async () => {

@@ -132,10 +132,11 @@ describeOnEveryDatabase('validation', (db) => {
   });
 
   test('checks the groups that the factory names for each event', async () => {
+    const [id] = await rows(emf, 'SELECT MAX(m.id) FROM Member m');
     const strict = await openWith({ groups: { remove: ['leaving'], update: [] } });
-    await edit(strict, Member, 2, (member) => Object.assign(member, { name: '', debt: 'much' }));
-    expect(pathsOf(await failureOf(edit(strict, Member, 2, (member, em) => em.remove(member))))).toEqual(['debt']);
-    await edit(emf, Member, 2, (member, em) => em.remove(member));
+    await edit(strict, Member, id, (member) => Object.assign(member, { name: '', debt: 'much' }));
+    expect(pathsOf(await failureOf(edit(strict, Member, id, (member, em) => em.remove(member))))).toEqual(['debt']);
+    await edit(emf, Member, id, (member, em) => em.remove(member));
     expect(await count()).toBe(1);
   });
 

@@ -4,23 +4,37 @@ import { declaredFieldsOf, idClassOf, type DeclaredField } from './declared-fiel
 
 type Fields = Record<string, unknown>;
 
-const collections = new WeakMap<object, Map<string, DeclaredCollection | undefined>>();
+/** The collections of one class. */
+interface Plurals {
+  readonly names: readonly string[];
+  readonly byName: ReadonlyMap<string, DeclaredCollection>;
+}
+
+const plurals = new WeakMap<object, Plurals>();
 const idReaders = new WeakMap<object, (entity: Fields) => unknown>();
 
 /** What `Ref` and `Collection` need to know, from the classes alone. */
-export const holderDeclarations: Declarations = { collectionOf, idOf: declaredIdOf };
+export const holderDeclarations: Declarations = {
+  pluralFieldsOf: (owner) => pluralsOf(owner)?.names ?? Object.keys(owner),
+  collectionOf: (owner, field) => pluralsOf(owner)?.byName.get(field),
+  idOf: declaredIdOf,
+};
 
-function collectionOf(owner: object, name: string): DeclaredCollection | undefined {
+function pluralsOf(owner: object): Plurals | undefined {
   const Class = owner.constructor as AnyClass;
-  let byField = collections.get(Class);
-  if (!byField) collections.set(Class, (byField = new Map()));
-  if (!byField.has(name)) byField.set(name, describeCollection(Class, declaredFieldsOf(Class)?.get(name)));
-  return byField.get(name);
+  let found = plurals.get(Class);
+  if (!found) {
+    const fields = declaredFieldsOf(Class);
+    if (!fields) return undefined;
+    const many = [...fields.values()].filter(({ kind }) => kind === 'toMany' || kind === 'elements');
+    const byName = new Map(many.map((field) => [field.name, describeCollection(Class, field)]));
+    plurals.set(Class, (found = { names: [...byName.keys()], byName }));
+  }
+  return found;
 }
 
-function describeCollection(Class: AnyClass, field: DeclaredField | undefined): DeclaredCollection | undefined {
-  if (field?.kind === 'elements') return { entities: false, duplicates: true };
-  if (field?.kind !== 'toMany') return undefined;
+function describeCollection(Class: AnyClass, field: DeclaredField): DeclaredCollection {
+  if (field.kind === 'elements') return { entities: false, duplicates: true };
   const opposite = oppositeOf(Class, field);
   return { entities: true, duplicates: field.repeats && !opposite, opposite };
 }
