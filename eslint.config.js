@@ -52,5 +52,10 @@ module.exports = defineConfig(
   },
   stageRules,
   packageRules,
+  // Nest injects by the classes in a constructor's signature, so those imports are values.
+  {
+    files: ['packages/example-service/**/*.ts'],
+    languageOptions: { parserOptions: { emitDecoratorMetadata: true, experimentalDecorators: true } },
+  },
   { files: ['packages/*/test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
 );
