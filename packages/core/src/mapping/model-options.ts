@@ -21,7 +21,10 @@ export interface ModelOptions {
 }
 
 const PLACE = 'The factory';
-const expectEntities = expecting('an object of classes, as in { Author, Book }', isObject);
+const expectEntities = expecting(
+  'an object of classes, as in { Author, Book }',
+  (value) => isObject(value) && (Array.isArray(value) || !(Symbol.iterator in value)),
+);
 const expectList = expecting('a list', Array.isArray);
 const expectClass = expecting('a class', (value) => typeof value === 'function' && !!value.prototype);
 

@@ -92,6 +92,21 @@ const cases: Record<string, [message: string, Case][]> = {
       'uses the subgraph "s", which it lacks',
       { book: { namedEntityGraph: { attributeNodes: [{ value: 'id', subgraph: 's' }] } } },
     ],
+    ['entities must be an object of classes', { factory: { entities: new Set() } }],
+    [
+      '@OneToMany on Book.x: the argument must be an object',
+      {
+        x: {
+          basic: false,
+          decorators: [
+            (orm.OneToMany as any)(
+              () => Author,
+              (author: any) => author.book,
+            ),
+          ],
+        },
+      },
+    ],
     ['entities.Book must be a class, but is undefined', { factory: { entities: { Book: undefined } } }],
   ],
   CONFLICTING_ANNOTATIONS: [
@@ -170,6 +185,10 @@ const cases: Record<string, [message: string, Case][]> = {
     [
       'Book.id.size is part of an embedded id',
       { more: { id: { embeddedId: () => Part } }, part: { size: { manyToOne: toAuthor } } },
+    ],
+    [
+      'Book.id is part of an id, but is never inserted',
+      { more: { id: { id: true, column: { generated: 'insert' } } } },
     ],
     ['which is JSON', { more: { id: { id: true, column: { type: 'json' } } } }],
   ],

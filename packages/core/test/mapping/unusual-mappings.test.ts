@@ -327,4 +327,24 @@ describeOnEveryDatabase('unusual mappings', (db) => {
       if (db.driver === 'mysql2') await db.sql(`drop database if exists ${schema}`);
     }
   });
+
+  test('a generated UUID may be in a column that has a default', async () => {
+    const defaultSql =
+      { pg: 'gen_random_uuid()', mysql2: 'uuid()' }[db.driver as string] ?? 'lower(hex(randomblob(16)))';
+    @Entity()
+    class Token {
+      @Id() @GeneratedValue() @Column({ type: db.isSqlite ? 'string' : 'uuid', defaultSql }) id!: string;
+      @Column() name!: string;
+      @ManyToOne(() => Token) parent: Token | null = null;
+    }
+    const emf = await db.open({ entities: { Token } });
+    const parent = make(Token, { name: 'a' });
+    const child = make(Token, { name: 'b', parent });
+    await store(emf, child, parent);
+    expect(await find(emf, Token, child.id)).toEqual({
+      id: child.id,
+      name: 'b',
+      parent: { id: parent.id, name: 'a', parent: null },
+    });
+  });
 });

@@ -1,7 +1,7 @@
 import { MappingException } from '../../errors';
 import type { AnyClass, LifecycleEvent } from '../../metamodel/model';
 import { siteOf, type Site } from './class-store';
-import { annotate, declareCallback, noteMisuse, type ManagedKind } from './declarations';
+import { annotate, declarationOf, declareCallback, noteMisuse, type ManagedKind } from './declarations';
 import { applyLegacyDecorators } from './legacy';
 import type { EntityMapping } from './mappings';
 import type { ConverterOptions, ConverterSource, ConvertOptions, EmbeddableOptions } from './options';
@@ -88,9 +88,8 @@ function define<C extends AnyClass>(Class: C, mapping: object, kind: ManagedKind
   const site = siteOf(Class, undefined);
   for (const [name, attribute] of entriesOf(site, attributes)) {
     const fieldSite = siteOf(Class.prototype, name);
-    const isEmpty = isObject(attribute) && Object.keys(attribute).every((key) => key === 'decorators');
-    if (isEmpty) annotate(fieldSite, 'basic', {});
     apply(fieldSite, attribute);
+    if (!declarationOf(Class)?.fields.has(name)) annotate(fieldSite, 'basic', {});
   }
   apply(site, rest);
   annotate(site, kind, options);

@@ -13,6 +13,11 @@ type ToMany<T, Fetch extends string, Name> = FieldDecorator<{
   mappedBy: Name;
 }>;
 
+/** Anything but an object is passed on as it is, to be refused at start-up: spreading would hide a function. */
+function withTarget<O>(target: options.ClassReference, given: O | undefined): O & { target: options.ClassReference } {
+  return (given === undefined || typeof given === 'object' ? { ...given, target } : given) as never;
+}
+
 /**
  * Refers to one entity that others may refer to as well. The field is `T | null`, or `Ref<T> | null` if it is LAZY.
  *
@@ -23,7 +28,7 @@ export function ManyToOne<T extends object, Fetch extends FetchType = FetchType.
   target: options.ClassReference<T>,
   options?: options.ManyToOneOptions & Chosen<Fetch>,
 ): ToOne<T, NoInfer<Fetch>, undefined> {
-  return recording('manyToOne', { ...options, target });
+  return recording('manyToOne', withTarget(target, options));
 }
 
 /**
@@ -38,7 +43,7 @@ export function OneToOne<
   target: options.ClassReference<T>,
   options?: options.OneToOneOptions & Chosen<Fetch, Name>,
 ): ToOne<T, NoInfer<Fetch>, NoInfer<Name>> {
-  return recording('oneToOne', { ...options, target });
+  return recording('oneToOne', withTarget(target, options));
 }
 
 /**
@@ -56,7 +61,7 @@ export function OneToMany<
   target: options.ClassReference<T>,
   options?: options.OneToManyOptions & Chosen<Fetch, Name>,
 ): ToMany<T, NoInfer<Fetch>, NoInfer<Name>> {
-  return recording('oneToMany', { ...options, target });
+  return recording('oneToMany', withTarget(target, options));
 }
 
 /** Holds entities that others may hold as well, through a join table: a `Collection`, or an array if it is EAGER. */
@@ -68,7 +73,7 @@ export function ManyToMany<
   target: options.ClassReference<T>,
   options?: options.ManyToManyOptions & Chosen<Fetch, Name>,
 ): ToMany<T, NoInfer<Fetch>, NoInfer<Name>> {
-  return recording('manyToMany', { ...options, target });
+  return recording('manyToMany', withTarget(target, options));
 }
 
 /** Holds instances of an `@Embeddable` in a table of their own: a `Collection`, or an array if it is EAGER. */
@@ -84,7 +89,7 @@ export function ElementCollection(
   first?: options.ClassReference | options.ElementCollectionOptions,
   second?: options.ElementCollectionOptions,
 ): FieldDecorator {
-  return recording('elementCollection', typeof first === 'function' ? { ...second, target: first } : (first ?? {}));
+  return recording('elementCollection', typeof first === 'function' ? withTarget(first, second) : (first ?? {}));
 }
 
 /** Describes the foreign key column: in this entity's table for a to-one, in the target's for a one-to-many. */

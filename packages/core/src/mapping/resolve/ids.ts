@@ -1,14 +1,15 @@
 import type { ToOneAttribute } from '../../metamodel/attributes';
-import type { AnyClass } from '../../metamodel/model';
+import type { AnyClass, IdModel } from '../../metamodel/model';
 import { declarationOf } from '../declare/declarations';
 import { associationOf, kindOf, type MappedField } from '../declare/field-shape';
 import type { ForeignKeyOptions, JoinColumnOptions } from '../declare/table-options';
 import { fault, listOf } from '../fault';
 import { draftToOne, joiningOf, linkByColumns } from './associations';
-import { resolveField } from './attributes';
+import { columnsOf, resolveField } from './attributes';
 import { classAt, descend, scopeOf } from './context';
 import type { Context, DerivedPart, EntityDraft, OwnTable, Scope } from './context';
 import { idModelOf, type IdAttribute } from './id-model';
+import { leavesOf } from './paths';
 import { addForeignKey, addJoinColumns, referenceTo, type Reference } from './references';
 
 const isId = ({ annotations }: MappedField): boolean => !!(annotations.id ?? annotations.embeddedId);
@@ -38,6 +39,7 @@ export class IdResolver {
       this.#resolveRoot(entity);
       entity.primary.keyColumns = entity.primary.draft.primaryKey = entity.model.id.columns;
       this.onRoot(entity);
+      refuseUnwritten(model.id);
     }
     entity.annotations.secondaryTable?.forEach(({ name, pkJoinColumns, foreignKey }, i) => {
       const label = `The table ${name} of ${model.name}`;
@@ -145,6 +147,18 @@ export class IdResolver {
       return Object.assign(attribute, { link, insertable: true, optional: false });
     };
   }
+}
+
+/** Only an identity column can be read back from every database without knowing the row's id. */
+function refuseUnwritten({ attributes, derivedFrom }: IdModel): void {
+  const derived = columnsOf(derivedFrom.filter(({ insertable }) => insertable));
+  const unwritten = leavesOf(attributes).find((part) => {
+    if (part.kind === 'toOne') return !part.insertable;
+    return part.kind === 'basic' && !part.insertable && !part.column.identity && !derived.includes(part.column);
+  });
+  if (!unwritten) return;
+  const cure = 'Use @GeneratedValue to have it generated, or @MapsId to take it from an association.';
+  throw fault('INVALID_ID', `${unwritten.label} is part of an id, but is never inserted.`, cure);
 }
 
 function requireIdReference(target: EntityDraft, declared: readonly JoinColumnOptions[], label: string): Reference {

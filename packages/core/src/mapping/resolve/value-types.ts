@@ -20,13 +20,13 @@ export interface ValueMapping {
 }
 
 /** The types to which each option about size or form applies. */
-const APPLIES_TO = {
-  length: ['string', 'text', 'bytes'],
-  precision: ['decimal', 'time', 'timestamp'],
-  scale: ['decimal'],
-  secondPrecision: ['time', 'timestamp'],
-  storedAs: ['timestamp'],
-} as const satisfies Record<string, ValueType[]>;
+const APPLIES_TO: readonly (readonly [keyof ColumnOptions, readonly ValueType[]])[] = [
+  ['length', ['string', 'text', 'bytes']],
+  ['precision', ['decimal', 'time', 'timestamp']],
+  ['scale', ['decimal']],
+  ['secondPrecision', ['time', 'timestamp']],
+  ['storedAs', ['timestamp']],
+];
 
 /** Chooses the type of each basic value, knowing the factory's enums and auto-applied converters. */
 export class ValueTypes {
@@ -105,8 +105,8 @@ export class ValueTypes {
 }
 
 function storageOf(name: ValueType, column: ColumnOptions, label: string): StorageType {
-  for (const [option, types] of Object.entries(APPLIES_TO)) {
-    if (column[option as keyof typeof APPLIES_TO] !== undefined && !(types as ValueType[]).includes(name)) {
+  for (const [option, types] of APPLIES_TO) {
+    if (column[option] !== undefined && !types.includes(name)) {
       const cure = `Remove it, or give the column the type '${types.join("' or '")}'.`;
       throw fault('INVALID_OPTION', `${label} has "${option}", which means nothing to a ${name} column.`, cure);
     }
