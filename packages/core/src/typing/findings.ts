@@ -7,7 +7,7 @@ import type { ListUses, Uses } from './parameters';
 import type { Owners, Resolve } from './paths';
 import type { Around, Positions, Surroundings } from './positions';
 import type { AliasOf, Deeper, Lookup, Problem, Scope, TooDeep } from './scope';
-import type { Keyword, NotAName, ParameterToken, SplitAtCommas, Token } from './tokens';
+import type { Digit, Keyword, NotAName, ParameterToken, SplitAtCommas, Token } from './tokens';
 import type { EnumConstants, NamesIn } from './unit';
 
 /** The union of the `Problem`s and the parameters' `Use`s in a query. */
@@ -28,23 +28,23 @@ type InTokens<Tokens, S extends Scope> = Tokens extends unknown[]
   ? InToken<Tokens[number], S> | InPlace<Tokens, Positions<Tokens, ContextNeeded<S>>, S>
   : never;
 
-type InToken<T, S extends Scope> = T extends `${string}.${string}`
-  ? T extends NotAName
-    ? never
-    : Extract<Resolve<T, S>, Problem>
-  : T extends unknown[]
-    ? IsQuery<T> extends true
-      ? Findings<T, Deeper<S>>
-      : TooDeep<S> extends true
-        ? never
-        : InTokens<T, Deeper<S>>
-    : never;
+type InToken<T, S extends Scope> = T extends string
+  ? T extends `${string}.${string}`
+    ? T extends `${Digit | '.'}${string}`
+      ? never
+      : Extract<Resolve<T, S>, Problem>
+    : never
+  : IsQuery<T> extends true
+    ? Findings<T, Deeper<S>>
+    : TooDeep<S> extends true
+      ? never
+      : InTokens<T, Deeper<S>>;
 
 /** Looking around a token is slow, so it is done only where it can find something. */
 type ContextNeeded<S extends Scope> =
   | ParameterToken
   | `.${string}`
-  | ParameterList
+  | ('in' extends S['words'] ? ParameterList : never)
   | ('treat' extends S['words'] ? unknown[] : never)
   | ('this' extends AliasOf<S['variables']> ? Test : never);
 

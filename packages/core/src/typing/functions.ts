@@ -65,7 +65,7 @@ interface Fixed {
   SQRT: Fraction | null;
   EXP: Fraction;
   LN: Fraction | null;
-  POWER: Fraction;
+  POWER: Fraction | null;
   LOG10: Fraction | null;
   CHAR_LENGTH: Whole;
   YEAR: Whole;
@@ -80,7 +80,6 @@ interface Fixed {
 }
 
 interface CastTargets {
-  STRING: string;
   INTEGER: Whole;
   LONG: Whole;
   FLOAT: Fraction;
@@ -117,7 +116,7 @@ type Result<Name, Group, S extends Scope, Empty> = Name extends keyof NeverNull
       : [Name, Group] extends ['EXTRACT', [infer Field, ...infer Operand]]
         ? Entry<ExtractFields, Keyword<Field>> | NullOf<TypeOf<AfterFrom<Operand, []>, S>>
         : [Name, Group] extends ['CAST', [...infer Operand, string, infer Target extends string]]
-          ? Entry<CastTargets, Keyword<LastSegment<Target>>> | NullOf<TypeOf<Operand, S>>
+          ? Cast<TypeOf<Operand, S>, Keyword<LastSegment<Target>>>
           : | Applied<Name, Arguments<SplitAtCommas<WithoutQuantifier<Group>>, S, []>, Empty>
             | (Name extends 'MOD' ? Remainder<Group> : never);
 
@@ -129,7 +128,19 @@ type AfterFrom<Tokens, Otherwise> = Tokens extends [infer Head, ...infer Rest]
     : AfterFrom<Rest, Otherwise>
   : Otherwise;
 
-type TrimCharacter<Group> = Has<Group, `:${string}` | `?${string}`> extends true ? null : never;
+/** Only a literal is sure not to be null. */
+type TrimCharacter<Group> = Group extends [infer Head, ...infer Rest]
+  ? Has<Rest, 'FROM'> extends false
+    ? never
+    : Keyword<Head> extends 'LEADING' | 'TRAILING' | 'BOTH' | "'"
+      ? TrimCharacter<Rest>
+      : null
+  : never;
+
+/** Text that cannot be read as the target gives null. */
+type Cast<Value, Target> = Target extends 'STRING'
+  ? string | NullOf<Value>
+  : Entry<CastTargets, Target> | NullOf<Value> | (Value extends string ? null : never);
 
 type WithoutQuantifier<Group> = Group extends [infer Head, ...infer Rest]
   ? Keyword<Head> extends 'DISTINCT' | 'ALL'

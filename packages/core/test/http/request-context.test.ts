@@ -2,6 +2,8 @@ import { once } from 'node:events';
 import { createServer, request, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { Column, createEntityManagerFactory, Entity, Id, requestContext } from 'dormouse-orm';
 import type { EntityManager, EntityManagerFactory } from 'dormouse-orm';
 import { fastify } from 'fastify';
@@ -109,6 +111,17 @@ describe.each(Object.keys(frameworks))('a context per request in %s', (name) => 
     }
     expect(seen.size).toBe(40);
     await expect(async () => em.find(Note, 1)).rejects.toThrow(/context/);
+  });
+
+  test('nothing keeps the entities of finished requests alive', async () => {
+    const notes: WeakRef<Note>[] = [];
+    handle = async () => [notes.push(new WeakRef(await em.get(Note, 1)))];
+    for (let count = 0; count < 50; count++) await (await post(url, {})).json();
+    setFlagsFromString('--expose-gc');
+    await sleep(0);
+    runInNewContext('gc')();
+    // An idle connection may still hold its last request.
+    expect(notes.filter((note) => note.deref()).length).toBeLessThan(5);
   });
 
   test.each(['application/json', 'text/x-slow'])('the context survives a body that comes late as %s', async (type) => {

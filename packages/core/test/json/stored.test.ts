@@ -83,6 +83,12 @@ describeOnEveryDatabase('JSON of stored entities', (db) => {
     );
   });
 
+  test('merging without a version changes the current row', async () => {
+    const { id, version } = await store();
+    await emf.runInTransaction((em) => em.merge(fromPlain(Author, { id, name: 'Unversioned' })));
+    expect(await read(id)).toMatchObject({ name: 'Unversioned', version: version + 1, password: 'hunter2' });
+  });
+
   test('merging sets associations by id, and null and [] clear', async () => {
     const { id, version, mentorId, bookId } = await store();
     await emf.runInTransaction(async (em) => {

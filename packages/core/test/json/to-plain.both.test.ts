@@ -116,6 +116,9 @@ test('a graph in which everything refers to everything ends, and is complete nea
   const { friends } = viaJson(all[0]);
   expect(friends.map((friend: any) => friend.name ?? friend)).toEqual([0, ...all.slice(1).map(({ name }) => name)]);
   expect(inspect(all[0])).toContain('A1');
+  all[0].friends.set([all[1]]);
+  all[1].friends.set([all[0]]);
+  expect(inspect(all[0], { depth: null })).toContain('[Circular');
 });
 
 test('a long chain costs no stack', () => {

@@ -14,7 +14,7 @@ import { Department, Employee, entities, Payment, Summary, Timesheet } from '../
 import { em, row, some } from './company';
 
 const options = { url: 'sqlite::memory:', entities, resultClasses: { Summary } };
-const opening = createEntityManagerFactory(options);
+export const opening = createEntityManagerFactory(options);
 const emf = some<Awaited<typeof opening>>();
 
 // The factory's entities reach every manager.

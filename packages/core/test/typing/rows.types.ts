@@ -70,6 +70,9 @@ gives<[string, string | null, number, Decimal]>()(
   "SELECT UPPER(e.lastName) || '!', LOWER(e.nickname), LENGTH(e.lastName) + 1, ABS(-e.salary * 2) FROM Employee e",
 );
 gives<[number, number | null, number]>()('SELECT t.hours / 2, t.hours / t.id, MOD(t.hours, 7) FROM Task t');
+gives<[string, string, number | null]>()(
+  'SELECT SUBSTRING(t.title, 2), CAST(t.id AS STRING), CAST(t.title AS INTEGER) FROM Task t',
+);
 gives<[number, Decimal, bigint, number]>()('SELECT e.salary * 1.5, e.salary * 1.5BD, 2BI * 3, 3L FROM Employee e');
 gives<[string, Decimal, number | null]>()(
   'SELECT COALESCE(e.nickname, e.lastName), COALESCE(d.budget, 0), NULLIF(e.id, 1) FROM Employee e, Department d',
