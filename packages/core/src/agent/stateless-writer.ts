@@ -1,15 +1,20 @@
+import { setImmediate } from 'node:timers/promises';
 import { Entry } from '../context';
 import { IllegalArgumentException } from '../errors';
 import { AssociationWriter, ChangeSet, ColumnCodecs, givenValue, idMissing, Journal, keyOfHeld } from '../flush';
 import { lacksId, uniqueKeysOf, type BasicField, type Cell, type Layout, type ToOneField } from '../flush';
 import { restoreDefaults } from '../json/defaults';
 import { abstractEntity, Callbacks, generatedIdOf, groupBy, knownRow, type Writer } from '../lifecycle';
-import type { LifecycleEvent } from '../metamodel/model';
+import type { BasicAttribute } from '../metamodel/attributes';
+import type { EntityModel, LifecycleEvent } from '../metamodel/model';
 import type { DatabaseTransaction } from '../transport/types';
 import { keyOf } from '../values';
 import type { Stored } from '../values/types';
 
 const NO_ID: Stored[] = [];
+
+/** What is made for so few rows dies young, which costs the garbage collector next to nothing. */
+const ROWS_PER_PIECE = 2000;
 
 /**
  * The writes of an `EntityAgent`. They take the same batched road as a flush, but at once, with no snapshots to
@@ -35,9 +40,23 @@ export class StatelessWriter {
   }
 
   async insert(instances: readonly object[], transaction: DatabaseTransaction): Promise<void> {
-    const entries = instances.map((instance) => this.#newEntry(instance, 'insert'));
-    if (instances.length > 1 && new Set(instances).size < instances.length) throw insertedTwice();
-    await this.#write(transaction, entries, []);
+    const size = this.#mayReferToEachOther(instances) ? instances.length : ROWS_PER_PIECE;
+    let writing: Promise<void> | undefined;
+    let previous: readonly Entry[] = [];
+    try {
+      for (let start = 0; start < instances.length; start += size) {
+        // Once the piece before is on the wire, this one is prepared while the server works.
+        if (writing) await setImmediate();
+        const entries = instances.slice(start, start + size).map((instance) => this.#newEntry(instance, 'insert'));
+        const changeSet = await this.#plan(transaction, entries, []);
+        await writing;
+        writing = this.#insertPiece(changeSet, entries, previous, transaction);
+        previous = entries;
+        writing.catch(() => undefined);
+      }
+    } finally {
+      await writing;
+    }
   }
 
   async update(instances: readonly object[], transaction: DatabaseTransaction): Promise<void> {
@@ -72,7 +91,28 @@ export class StatelessWriter {
     }
   }
 
+  async #insertPiece(
+    changeSet: ChangeSet,
+    entries: readonly Entry[],
+    previous: readonly Entry[],
+    transaction: DatabaseTransaction,
+  ): Promise<void> {
+    await changeSet.run(transaction);
+    if (entries.some(wasNumberedTwice) || previous.some(wasNumberedTwice)) throw insertedTwice();
+    await this.#fire('postPersist', entries);
+  }
+
   async #write(transaction: DatabaseTransaction, inserted: readonly Entry[], updated: readonly Entry[]): Promise<void> {
+    await (await this.#plan(transaction, inserted, updated)).run(transaction);
+    await this.#fire('postPersist', inserted);
+    await this.#fire('postUpdate', updated);
+  }
+
+  async #plan(
+    transaction: DatabaseTransaction,
+    inserted: readonly Entry[],
+    updated: readonly Entry[],
+  ): Promise<ChangeSet> {
     const { writer } = this;
     for (const { instance } of inserted) restoreDefaults(instance);
     await this.#fire('prePersist', inserted);
@@ -93,9 +133,7 @@ export class StatelessWriter {
     for (const entries of [inserted, updated])
       for (const entry of entries) this.#writeAssociations(entry, associations);
     associations.finish();
-    await changeSet.run(transaction);
-    await this.#fire('postPersist', inserted);
-    await this.#fire('postUpdate', updated);
+    return changeSet;
   }
 
   /** With nothing to compare them with, the collections of a stored entity are written anew. */
@@ -187,6 +225,19 @@ export class StatelessWriter {
     ].filter(({ attribute }) => givenValue(instance, attribute) !== undefined);
   }
 
+  /** If so, the whole list must be ordered at once. */
+  #mayReferToEachOther(instances: readonly object[]): boolean {
+    const entities = new Set<EntityModel>();
+    let latest: unknown;
+    for (const instance of instances) {
+      if (latest === undefined || instance?.constructor !== latest)
+        entities.add(this.writer.entityOf(instance, 'insert'));
+      latest = instance.constructor;
+    }
+    const roots = new Set([...entities].map(({ root }) => root));
+    return [...entities].some((entity) => this.writer.layouts.targetsOf(entity).some(({ root }) => roots.has(root)));
+  }
+
   #newEntry(instance: object, method: string): Entry {
     const entity = this.writer.entityOf(instance, method);
     if (entity.abstract) throw abstractEntity(entity);
@@ -232,6 +283,14 @@ export class StatelessWriter {
 
 function positionsOf(fields: readonly (BasicField | ToOneField)[]): number[] {
   return fields.flatMap((field) => ('position' in field ? field.position : field.writtenPositions));
+}
+
+/** Any other id that comes twice is refused by the primary key. */
+function wasNumberedTwice({ entity, instance, snapshot }: Entry): boolean {
+  const { attributes, columns } = entity.id;
+  return (
+    columns[0].identity && !(attributes[0] as BasicAttribute).type.matches(generatedIdOf(entity, instance), snapshot[0])
+  );
 }
 
 function insertedTwice(): IllegalArgumentException {

@@ -2,7 +2,7 @@ import { batchSyntax, names, standardSql } from '../dialect/write';
 import type { BatchSyntax, WriteDialect, WriteShape } from '../dialect/write';
 import { PersistenceException } from '../errors';
 import type { Column } from '../metamodel/tables';
-import type { Binding, Codecs, Executor, Row, Statement } from '../transport/types';
+import type { Binding, Codecs, Executor, Row, Statement, WriteResult } from '../transport/types';
 import { keyOf, sameStored } from '../values';
 import type { Stored } from '../values/types';
 import { Pending, resolved, type Cell } from './cells';
@@ -21,16 +21,16 @@ export class BatchWriter {
   readonly #whereEncoders: readonly Encoder[];
   readonly #statements = new Map<number, Statement>();
   /** The columns that an INSERT gives back itself, and those that take a query afterwards. */
-  readonly #returned: readonly Column[];
+  #returned: readonly Column[];
   readonly #queried: readonly Column[];
   /** Without RETURNING, the column that the driver's `insertId` fills. */
-  readonly #counted: Column | undefined;
+  #counted: Column | undefined;
   /** A batch of versioned rows returns their keys, which shows the one that was stale. */
   readonly #returnsKeys: boolean;
 
   constructor(
     readonly shape: WriteShape,
-    private readonly checks: WriteChecks,
+    readonly checks: WriteChecks,
     private readonly dialect: WriteDialect,
     codecs: Codecs,
   ) {
@@ -92,16 +92,18 @@ export class BatchWriter {
 
   async #send(executor: Executor, batch: readonly RowChange[], bindings: Binding[]): Promise<void> {
     const statement = this.#statement(batch.length);
-    if (this.#returned.length > 0) {
+    const [returned, counted] = [this.#returned, this.#counted];
+    if (returned.length > 0) {
       const rows = await executor.query(statement, bindings);
-      this.#take(batch, this.#returned, this.#codecs.decode(rows, this.#returned));
+      this.#take(batch, returned, this.#codecs.decode(rows, returned));
+      if (this.dialect.countsUpToInsertId) this.#countFromNowOn(rows);
     } else if (this.#returnsKeys && batch.length > 1) {
       const rows = await executor.query(statement, bindings);
       if (rows.length < batch.length) throw staleEntity(batch[0].form.label, this.#notAmong(batch, rows)?.instance);
     } else {
-      const { rowCount, insertId } = await executor.execute(statement, bindings);
-      if (this.#counted) await this.#countOn(executor, batch, this.#counted, insertId);
-      if (this.checks.mustMatch && rowCount < batch.length) {
+      const result = await executor.execute(statement, bindings);
+      if (counted) await this.#count(executor, batch, counted, result);
+      if (this.checks.mustMatch && result.rowCount < batch.length) {
         const stale = batch.length === 1 ? batch[0] : await this.#findUnwritten(executor, batch);
         throw staleEntity((stale ?? batch[0]).form.label, stale?.instance);
       }
@@ -139,11 +141,29 @@ export class BatchWriter {
     }
   }
 
-  async #countOn(executor: Executor, batch: readonly RowChange[], column: Column, first: unknown): Promise<void> {
-    if (!first) throw this.#notGenerated(column);
-    const stepQuery = { sql: this.dialect.identityStep!, reusable: true };
-    const step = batch.length === 1 ? 1 : (await executor.query(stepQuery, []))[0][0];
-    const rows = batch.map((_, i) => [String(BigInt(first as number) + BigInt(step as number) * BigInt(i))]);
+  /** An existing table may get its ids in another way, so counting waits until a batch has shown that it fits. */
+  #countFromNowOn(rows: readonly Row[]): void {
+    const [column, ...others] = this.#returned;
+    const first = rows[0][0];
+    if (others.length > 0 || !column?.identity || rows.length < 2 || typeof first !== 'number') return;
+    if (!rows.every(([id], i) => id === first + i)) return;
+    this.#counted = column;
+    this.#returned = [];
+    this.#statements.clear();
+  }
+
+  async #count(executor: Executor, batch: readonly RowChange[], column: Column, result: WriteResult): Promise<void> {
+    const { insertId, rowCount } = result;
+    if (!insertId || rowCount !== batch.length) throw this.#notGenerated(column);
+    const { identityStep, countsUpToInsertId } = this.dialect;
+    const stepQuery = identityStep && batch.length > 1 && { sql: identityStep, reusable: true };
+    const step = stepQuery ? Number((await executor.query(stepQuery, []))[0][0]) : 1;
+    const start = countsUpToInsertId ? 1 - batch.length : 0;
+    const isSafe = Number.isSafeInteger(Number(insertId) + step * batch.length);
+    const rows = batch.map((_, i) => {
+      const distance = (start + i) * step;
+      return [isSafe ? Number(insertId) + distance : String(BigInt(insertId) + BigInt(distance))];
+    });
     this.#take(batch, [column], this.#codecs.decode(rows, [column]));
   }
 

@@ -115,7 +115,7 @@ export class ChangeSet implements References {
   }
 
   /** Updates the cells at `changed` from the entry's snapshot to `row`, and raises the version. */
-  write(entry: Entry, row: Cell[], changed: number[]): void {
+  write(entry: Entry, row: Cell[], changed: number[], early = false): void {
     const { snapshot, instance } = entry;
     const layout = this.layouts.of(entry.entity);
     const { version } = layout;
@@ -123,7 +123,7 @@ export class ChangeSet implements References {
       row[version.position] = nextVersion(version.attribute.column, snapshot[version.position]);
       changed.push(version.position);
     }
-    for (const table of layout.forms.update(snapshot, changed)) {
+    for (const table of layout.forms.update(snapshot, changed, early)) {
       for (const position of table.readBack) row[position] = new Pending();
       this.#add(table, snapshot, row, instance);
     }
@@ -139,7 +139,8 @@ export class ChangeSet implements References {
       const position = layout.positions.get(softDelete.column)!;
       const mark = softDelete.column.type.name === 'timestamp' ? new Date() : true;
       this.journal.assign(entity, instance, softDelete, mark);
-      this.write(entry, snapshot.with(position, softDelete.type.toStored(mark)), [position]);
+      // It runs early, as a partial unique index may let another row take the values of a deleted one.
+      this.write(entry, snapshot.with(position, softDelete.type.toStored(mark)), [position], true);
       return;
     }
     const row: Cell[] = this.layouts.placed.size > 0 ? snapshot.slice() : snapshot;
@@ -147,20 +148,25 @@ export class ChangeSet implements References {
     for (const table of layout.forms.delete(row)) this.#add(table, row, undefined, instance);
   }
 
-  cellsOf(held: unknown, target: EntityModel, columns: readonly Column[], label: string): readonly Cell[] | null {
-    if (held == null) return null;
-    requireTarget(held, target, label);
+  idOf(held: unknown, target: EntityModel, label: string): readonly Cell[] | null {
     const instance = targetOf(held);
     if (instance === null) return null;
+    if (!(instance instanceof target.Class)) requireTarget(held, target, label);
+    const cells = (instance && this.#newRows.get(instance)) ?? keyOfHeld(held, target, label);
+    if (cells) return cells;
+    throw instance ? transientReference(label, instance) : notLoaded(label);
+  }
+
+  cellsOf(held: unknown, target: EntityModel, columns: readonly Column[], label: string): readonly Cell[] | null {
+    const id = this.idOf(held, target, label);
+    if (!id) return null;
     const { positions, idWidth } = this.layouts.of(target);
-    let row: readonly Cell[] | null | undefined = instance && this.#newRows.get(instance);
-    if (columns.some((column) => positions.get(column)! >= idWidth)) {
-      if (!instance) throw notLoaded(label);
-      row = this.#currentCells(instance, target, columns, row);
-    }
-    row ??= keyOfHeld(held, target, label);
-    if (!row) throw instance ? transientReference(label, instance) : notLoaded(label);
-    return columns.map((column) => row[positions.get(column)!]);
+    const at = columns.map((column) => positions.get(column)!);
+    if (at.every((position) => position < idWidth)) return at.map((position) => id[position]);
+    const instance = targetOf(held);
+    if (!instance) throw notLoaded(label);
+    const row = this.#currentCells(instance, target, columns, this.#newRows.get(instance));
+    return at.map((position) => row[position]);
   }
 
   /** The owner's values for these columns of its own. */
@@ -186,7 +192,7 @@ export class ChangeSet implements References {
   }
 
   #newRow(layout: Layout, instance: object): Cell[] {
-    const row = new Array<Cell>(layout.width).fill(null);
+    const row: Cell[] = layout.emptyRow.slice();
     for (const field of layout.copied) field.write(instance, row);
     for (const field of layout.supplied) {
       const { column, insertable } = field.attribute;

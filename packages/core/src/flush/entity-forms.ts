@@ -46,16 +46,16 @@ export class EntityForms {
   }
 
   /** For a row whose cells at `changed` differ from `before`. */
-  update(before: readonly Cell[], changed: readonly number[]): readonly TableForm[] {
-    const { entity, positions } = this.layout;
+  update(before: readonly Cell[], changed: readonly number[], early: boolean): readonly TableForm[] {
+    const { tables } = this.layout.entity;
     const unversioned = this.#lacksVersion(before);
-    const mayBeMissing = entity.tables.map(
-      ({ optional, columns }) => optional && columns.every((column) => before[positions.get(column)!] == null),
-    );
-    const key = String.fromCharCode(+unversioned, ...mayBeMissing.map(Number), ...changed);
-    const make = (table: EntityTable, i: number): TableForm[] =>
-      this.#makeUpdate(table, changed, unversioned, mayBeMissing[i]);
-    return this.#updates.get(key) ?? this.#updates.remember(key, entity.tables.flatMap(make));
+    let key = (unversioned ? '-' : '+') + (early ? '-' : '+');
+    for (const part of tables) if (part.optional) key += this.#mayBeMissing(part, before) ? '-' : '+';
+    for (const position of changed) key += String.fromCharCode(position);
+    const known = this.#updates.get(key);
+    if (known) return known;
+    const forms = tables.flatMap((part) => this.#makeUpdate(part, before, changed, early ? 'first' : 'ordered'));
+    return this.#updates.remember(key, forms);
   }
 
   delete(before: readonly Cell[]): readonly TableForm[] {
@@ -80,6 +80,10 @@ export class EntityForms {
     const { table, keyColumns } = entity.tables.find((part) => part.table.columns.includes(set[0] ?? setNull[0]))!;
     const { form } = this.#tableForm({ ...options, kind: 'update', table, where: [...keyColumns, ...where] });
     return this.#others.remember(key, form);
+  }
+
+  #mayBeMissing({ optional, columns }: EntityTable, row: readonly Cell[]): boolean {
+    return optional && columns.every((column) => row[this.layout.positions.get(column)!] == null);
   }
 
   #lacksVersion(row: readonly Cell[]): boolean {
@@ -114,16 +118,21 @@ export class EntityForms {
     });
   }
 
-  #makeUpdate(part: EntityTable, changed: readonly number[], unversioned: boolean, mayBeMissing: boolean): TableForm[] {
+  #makeUpdate(
+    part: EntityTable,
+    before: readonly Cell[],
+    changed: readonly number[],
+    stage: FormOptions['stage'],
+  ): TableForm[] {
     const { table, keyColumns, columns } = part;
     const set = columns.filter((column) => changed.includes(this.layout.positions.get(column)!));
     if (set.length === 0) return [];
     const readBack = columns.filter((column) => column.generated === 'always');
-    if (mayBeMissing) {
+    if (this.#mayBeMissing(part, before)) {
       return [this.#tableForm({ kind: 'upsert', table, set: [...keyColumns, ...set], overwrite: set, readBack })];
     }
-    const identifying = this.#identifying(part, unversioned);
-    return [this.#tableForm({ kind: 'update', table, set, readBack, mustMatch: true, ...identifying })];
+    const identifying = this.#identifying(part, this.#lacksVersion(before));
+    return [this.#tableForm({ kind: 'update', stage, table, set, readBack, mustMatch: true, ...identifying })];
   }
 
   /** The statement itself tests the version, so no other transaction can slip in between. */
@@ -136,8 +145,17 @@ export class EntityForms {
   }
 
   #tableForm(options: Omit<FormOptions, 'positions' | 'label'>): TableForm {
-    const { positions, entity } = this.layout;
-    const form = this.layouts.forms.make({ ...options, positions, label: entity.name });
+    const { positions, entity, allBasics, allToOnes, idWidth } = this.layout;
+    const linked = allToOnes.flatMap((field) => field.positions);
+    const local = new Set(
+      allBasics
+        .filter(
+          ({ position, attribute }) =>
+            position >= idWidth && !linked.includes(position) && !this.layouts.placed.has(attribute.column),
+        )
+        .map(({ position }) => position),
+    );
+    const form = this.layouts.forms.make({ ...options, positions, local, label: entity.name });
     return { form, readBack: (options.readBack ?? []).map((column) => positions.get(column)!) };
   }
 }

@@ -11,6 +11,8 @@ import { placed } from './errors';
 
 /** Knows the keys of the entities that rows refer to, new ones included. */
 export interface References {
+  /** Cells that start with the target's id; null if `held` is empty. */
+  idOf(held: unknown, target: EntityModel, label: string): readonly Cell[] | null;
   /** The target's values for these columns of its own; null if `held` is empty. */
   cellsOf(held: unknown, target: EntityModel, columns: readonly Column[], label: string): readonly Cell[] | null;
 }
@@ -27,7 +29,8 @@ export class BasicField {
   readonly type: BasicType;
   /** Absent inside an embeddable. */
   readonly #name: string | undefined;
-  readonly #plain: boolean;
+  /** Present if the field is the entity's own and holds the stored value itself, so that `===` proves it unchanged. */
+  readonly plainName: string | undefined;
   /** The column takes null, for the sake of other subclasses, but the attribute does not. */
   readonly #required: boolean;
 
@@ -37,7 +40,7 @@ export class BasicField {
   ) {
     this.type = attribute.type;
     this.#name = attribute.path.length === 1 ? attribute.name : undefined;
-    this.#plain = attribute.type.plain;
+    this.plainName = attribute.type.plain ? this.#name : undefined;
     this.#required = !attribute.optional && attribute.column.nullable;
   }
 
@@ -48,7 +51,7 @@ export class BasicField {
   unchanged(instance: object, row: readonly Stored[]): boolean {
     const value = this.get(instance);
     const stored = row[this.position];
-    return (value === stored && (this.#plain || value === null)) || this.type.matches(value, stored);
+    return (value === null && stored === null) || this.type.matches(value, stored);
   }
 
   write(instance: object, row: Cell[]): void {
@@ -69,6 +72,8 @@ export class ToOneField {
   readonly positions: readonly number[];
   /** The indexes of the columns that no other attribute writes. */
   readonly #written: readonly number[];
+  /** The field of the target's id, if that is one plain value. */
+  readonly #targetId: string | undefined;
   readonly #required: boolean;
 
   constructor(
@@ -81,6 +86,10 @@ export class ToOneField {
     const { columns } = (this.link = attribute.link as OwnColumns);
     this.positions = columns.map((column) => positions.get(column)!);
     this.#written = columns.flatMap((column, i) => (identifying || !writtenByOthers.has(column) ? [i] : []));
+    const [id, ...others] = attribute.target.id.attributes;
+    const isPlain =
+      id.kind === 'basic' && id.type.plain && others.length + attribute.target.id.derivedFrom.length === 0;
+    this.#targetId = isPlain ? id.name : undefined;
     this.#required = !attribute.optional && columns.every((column) => column.nullable);
   }
 
@@ -89,7 +98,8 @@ export class ToOneField {
   }
 
   get(instance: object): unknown {
-    return valueOf(instance, this.attribute);
+    const { attribute } = this;
+    return attribute.path.length === 1 ? (instance as Fields)[attribute.name] : valueOf(instance, attribute);
   }
 
   /** The key that the row holds; null if it refers to nothing. */
@@ -104,9 +114,17 @@ export class ToOneField {
     const { positions, attribute } = this;
     if (held == null) {
       // Leaving a collection empties this side, but an id stays what it is.
-      return this.identifying || this.storedKey(row) === null || entry?.storedLink(attribute) === null;
+      return (
+        this.identifying ||
+        row[positions[0]] === null ||
+        this.storedKey(row) === null ||
+        entry?.storedLink(attribute) === null
+      );
     }
     if (!this.link.referencesId) return sameTarget(held, entry?.storedLink(attribute), attribute.target);
+    const target = held instanceof Ref && held.address ? undefined : (targetOf(held) as Fields | null);
+    if (target && this.#targetId !== undefined && target[this.#targetId] === row[positions[0]])
+      return row[positions[0]] !== null;
     const key = keyOfHeld(held, attribute.target, attribute.label);
     if (!key) return targetOf(held) === null && this.storedKey(row) === null;
     for (let i = 0; i < positions.length; i++) if (!sameStored(key[i], row[positions[i]])) return false;
@@ -114,8 +132,12 @@ export class ToOneField {
   }
 
   write(instance: object, row: Cell[], references: References): void {
-    const { attribute } = this;
-    const cells = references.cellsOf(this.get(instance), attribute.target, this.link.targetColumns, attribute.label);
+    const { attribute, link } = this;
+    const { target, label } = attribute;
+    const held = this.get(instance);
+    const cells = link.referencesId
+      ? references.idOf(held, target, label)
+      : references.cellsOf(held, target, link.targetColumns, label);
     if (!cells && this.#required) requireValue(instance, attribute);
     if (cells || !this.identifying) for (const i of this.#written) row[this.positions[i]] = cells ? cells[i] : null;
   }

@@ -1,4 +1,4 @@
-import { valueOf, type Entry } from '../context';
+import { valueOf, type Entry, type Fields } from '../context';
 import type { ToOneAttribute } from '../metamodel/attributes';
 import type { EntityModel, Model } from '../metamodel/model';
 import type { Column } from '../metamodel/tables';
@@ -20,7 +20,11 @@ export interface Watch {
 /** The dirty check. It allocates nothing for an unchanged entity with simple keys, and may err towards true. */
 export function differs(entry: Entry, { basics, toOnes, links, plurals }: Watch): boolean {
   const { instance, snapshot } = entry;
-  for (let i = 0; i < basics.length; i++) if (!basics[i].unchanged(instance, snapshot)) return true;
+  for (let i = 0; i < basics.length; i++) {
+    const { plainName, position } = basics[i];
+    if (plainName !== undefined && (instance as Fields)[plainName] === snapshot[position]) continue;
+    if (!basics[i].unchanged(instance, snapshot)) return true;
+  }
   for (let i = 0; i < toOnes.length; i++) if (!toOnes[i].unchanged(instance, snapshot, entry)) return true;
   for (let i = 0; i < links.length; i++) if (!linkUnchanged(entry, links[i])) return true;
   for (let i = 0; i < plurals.length; i++) if (!plurals[i].unchanged(entry)) return true;
@@ -35,7 +39,8 @@ export function linkUnchanged(entry: Entry, attribute: ToOneAttribute): boolean 
 export class Layout implements Watch {
   /** The entity's columns, then those that other entities' collections write in its tables. */
   readonly positions: ReadonlyMap<Column, number>;
-  readonly width: number;
+  /** A row of nulls. */
+  readonly emptyRow: readonly null[];
   readonly idWidth: number;
   readonly allBasics: readonly BasicField[];
   readonly allToOnes: readonly ToOneField[];
@@ -45,6 +50,8 @@ export class Layout implements Watch {
   readonly toOnes: readonly ToOneField[];
   readonly links: readonly ToOneAttribute[];
   readonly plurals: readonly PluralField[];
+  /** The collections whose embeddable elements or keys refer to entities. */
+  readonly referring: readonly PluralField[];
   /** The basic attributes that a new row takes from the instance as they are. */
   readonly copied: readonly BasicField[];
   /** Those that the mapping or the database may fill in: a generated id, the version, defaults, generated columns. */
@@ -67,7 +74,7 @@ export class Layout implements Watch {
     const positions = positionsOf(columns);
     for (const { keyColumns } of tables) keyColumns.forEach((column, i) => positions.set(column, i));
     this.positions = positions;
-    this.width = columns.length;
+    this.emptyRow = columns.map(() => null);
     this.idWidth = id.columns.length;
 
     this.allBasics = entity.basics.map((attribute) => new BasicField(attribute, positions.get(attribute.column)!));
@@ -83,6 +90,7 @@ export class Layout implements Watch {
     this.toOnes = this.allToOnes.filter((field) => field.attribute.updatable || field.identifying);
     this.links = entity.toOnes.filter(({ link }) => link.kind !== 'ownColumns');
     this.plurals = entity.plurals.map((attribute) => layouts.pluralField(attribute));
+    this.referring = this.plurals.filter(({ element, key }) => element?.referrals ?? key?.referrals);
 
     const isSupplied = (field: BasicField): boolean => {
       const { column } = field.attribute;
@@ -116,14 +124,10 @@ export class Layouts {
     readonly forms: Forms,
   ) {
     for (const entity of model.entities.values()) {
-      for (const { target } of entity.toOnes) this.referenced.add(target.root);
+      for (const { root } of this.targetsOf(entity)) this.referenced.add(root);
       for (const attribute of entity.plurals) {
         const field = this.pluralField(attribute);
         const { link } = attribute;
-        const targets = [field.element, field.key].flatMap((each) => each?.referrals?.(null) ?? []);
-        for (const { target } of [...targets, ...(field.association ? [field.association] : [])]) {
-          this.referenced.add(target.root);
-        }
         if (link.kind !== 'targetColumns') continue;
         for (const column of [...(field.owning ? link.columns : []), ...field.indexColumns]) this.placed.add(column);
       }
@@ -134,6 +138,18 @@ export class Layouts {
     let layout = this.#layouts.get(entity);
     if (!layout) this.#layouts.set(entity, (layout = new Layout(entity, this)));
     return layout;
+  }
+
+  /** The entities that its associations, elements and map keys lead to. */
+  targetsOf({ toOnes, plurals }: EntityModel): EntityModel[] {
+    const held = plurals.flatMap((attribute) => {
+      const { association, element, key } = this.pluralField(attribute);
+      return [
+        ...(association ? [association] : []),
+        ...[element, key].flatMap((each) => each?.referrals?.(null) ?? []),
+      ];
+    });
+    return [...toOnes, ...held].map(({ target }) => target);
   }
 
   pluralField(attribute: PluralField['attribute']): PluralField {

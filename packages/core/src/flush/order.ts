@@ -2,7 +2,7 @@ import type { BatchWriter } from './batch-writer';
 import { Pending } from './cells';
 import { components } from './components';
 import { concerns, rulesOf, type KeyRule } from './key-rules';
-import type { Forms, RowChange } from './row-change';
+import type { Forms, RowChange, WriteChecks } from './row-change';
 import { RowOrder } from './row-order';
 
 /** Changes with one writer, in the order they must be written. */
@@ -32,26 +32,34 @@ export function byWriter(changes: readonly RowChange[]): RowChange[][] {
  */
 export function inOrder(changes: readonly RowChange[], forms: Forms): Batch[] {
   if (changes.length === 1 && awaited(changes).size === 0) return [changes];
-  const staged = { first: [] as RowChange[], ordered: [] as RowChange[], last: [] as RowChange[] };
-  for (const change of changes) staged[change.form.stage].push(change);
-
-  const groups = byWriter(staged.ordered);
+  const all = byWriter(changes);
+  const at = (stage: WriteChecks['stage']): RowChange[][] =>
+    all.filter(([{ form }]) => form.writer.checks.stage === stage);
+  const last = at('last').flat();
+  const groups = at('ordered');
   groups.sort(([a], [b]) => usualOrder[a.form.writer.shape.kind] - usualOrder[b.form.writer.shape.kind]);
   const writers = groups.map(([change]) => change.form.writer);
   const rules = [...new Set(writers.map(({ shape }) => shape.table))].flatMap(rulesOf);
   const needs = groups.map((group, i) => needsOf(writers[i], awaited(group), writers, rules));
 
-  const batches: Batch[] = byWriter(staged.first);
+  const batches: Batch[] = at('first');
   for (const component of components(needs)) {
     const [only] = component;
     if (component.length === 1 && !needs[only].includes(only)) {
-      batches.push(groups[only]);
+      batches.push(writers[only].shape.kind === 'update' ? groups[only].sort(byKey) : groups[only]);
     } else {
       const entangled = component.sort((a, b) => a - b).flatMap((i) => groups[i]);
-      new RowOrder(rules, forms, batches, staged.last).add(entangled);
+      new RowOrder(rules, forms, batches, last).add(entangled);
     }
   }
-  return batches.concat(byWriter(staged.last));
+  return batches.concat(byWriter(last));
+}
+
+/** Transactions that lock their rows in the same order cannot deadlock on them. */
+function byKey(a: RowChange, b: RowChange): number {
+  const [first, second] = [a.before![a.form.whereFrom[0]], b.before![b.form.whereFrom[0]]];
+  if (typeof first === 'object' || typeof second === 'object') return 0;
+  return first < second ? -1 : first > second ? 1 : 0;
 }
 
 function needsOf(
@@ -71,8 +79,8 @@ function awaited(changes: readonly RowChange[]): Set<BatchWriter> {
   const writers = new Set<BatchWriter>();
   let latest: BatchWriter | undefined;
   for (const { form, after } of changes) {
-    for (const position of form.setFrom) {
-      const cell = position < 0 ? null : after![position];
+    for (const position of form.keysFrom) {
+      const cell = after![position];
       if (cell instanceof Pending && cell.source!.form.writer !== latest) {
         writers.add((latest = cell.source!.form.writer));
       }

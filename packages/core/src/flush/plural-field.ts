@@ -7,7 +7,7 @@ import type { Column } from '../metamodel/tables';
 import { keyOf, kindOf } from '../values';
 import type { Stored } from '../values/types';
 import { keyOfHeld } from './fields';
-import { valueLayout, type ValueLayout } from './value-layout';
+import { valueLayout, type Referral, type ValueLayout } from './value-layout';
 
 /** A collection as the application has it. */
 export interface Contents {
@@ -77,6 +77,13 @@ export class PluralField {
     });
   }
 
+  /** The entities that its embeddable elements and its keys refer to. */
+  referrals({ elements, keys = none }: Contents): readonly Referral[] {
+    const [ofElement, ofKey] = [this.element?.referrals, this.key?.referrals];
+    if (!ofElement && !ofKey) return none;
+    return [...(ofElement ? elements.flatMap(ofElement) : []), ...(ofKey ? keys.flatMap(ofKey) : [])];
+  }
+
   /** The holder, if it is not loaded. */
   unloaded(instance: object): PluralHolder | undefined {
     const held = this.get(instance);
@@ -130,6 +137,12 @@ export class PluralField {
     if (!stored || stored.elements.length === 0) {
       change.added = elements;
       if (holder instanceof Collection) change.removed = holder.removed;
+      return change;
+    }
+    // A Collection takes no entity twice, so what follows the stored elements is new.
+    const isSet = this.indexColumns.length === 0 && this.get(entry.instance) instanceof Collection;
+    if (isSet && stored.elements.every((element, i) => element === elements[i])) {
+      change.added = elements.slice(stored.elements.length);
       return change;
     }
     const [now, before] = [new Set(elements), new Set(stored.elements as object[])];

@@ -24,8 +24,8 @@ export interface RowForm {
   readonly constants: readonly Stored[];
   /** For each of the shape's `where` columns, its position in `before`. */
   readonly whereFrom: readonly number[];
-  /** A change that only lets go of keys can run before all others, and one that only takes them after. */
-  readonly stage: 'first' | 'ordered' | 'last';
+  /** Those of `setFrom` that may hold a `Pending` of another row. */
+  readonly keysFrom: readonly number[];
   /** The entity or attribute, for messages. */
   readonly label: string;
 }
@@ -37,15 +37,18 @@ export interface WriteChecks {
   /** Whether a change that matches no row is an optimistic lock failure. */
   readonly mustMatch: boolean;
   readonly version: Column | undefined;
+  /** A change that only lets go of keys can run before all others, and one that only takes them after. */
+  readonly stage: 'first' | 'ordered' | 'last';
 }
 
 export interface FormOptions extends Partial<WriteShape>, Partial<WriteChecks> {
   readonly kind: WriteShape['kind'];
   readonly table: Table;
   readonly positions: ReadonlyMap<Column, number>;
-  /** Values for `set` columns that have no position. Without one such a column is null. */
+  /** Values that every row has. A `set` column with neither such a value nor a position is null. */
   readonly constants?: ReadonlyMap<Column, Stored> | undefined;
-  readonly stage?: RowForm['stage'];
+  /** The positions that never hold a value from another row. */
+  readonly local?: ReadonlySet<number>;
   readonly label: string;
 }
 
@@ -71,29 +74,36 @@ export class Forms {
   ) {}
 
   make(options: FormOptions): RowForm {
-    const { positions, set = [], where = [], stage = 'ordered', label } = options;
+    const { positions, set = [], where = [], local, label } = options;
+    const setFrom = set.map((column, i) => (options.constants?.has(column) ? ~i : (positions.get(column) ?? ~i)));
     return {
       writer: this.#writer(options),
       positions,
-      setFrom: set.map((column, i) => positions.get(column) ?? ~i),
+      setFrom,
+      keysFrom: setFrom.filter((position) => position >= 0 && !local?.has(position)),
       constants: set.map((column) => options.constants?.get(column) ?? null),
       whereFrom: where.map((column) => positions.get(column)!),
-      stage,
       label,
     };
   }
 
   #writer(options: FormOptions): BatchWriter {
     const { kind, table, set = [], setNull = [], where = [], whereNull = [], overwrite = [] } = options;
-    const { readBack = [], mustMatch = false, version } = options;
+    const { readBack = [], mustMatch = false, version, stage = 'ordered' } = options;
     const lists = [set, setNull, where, whereNull, overwrite, readBack];
-    const key = JSON.stringify([kind, mustMatch, version?.name, lists.map((list) => list.map(({ name }) => name))]);
+    const key = JSON.stringify([
+      kind,
+      stage,
+      mustMatch,
+      version?.name,
+      lists.map((list) => list.map(({ name }) => name)),
+    ]);
     let writers = this.#writers.get(table);
     if (!writers) this.#writers.set(table, (writers = new BoundedCache()));
     const shape = { kind, table, set, setNull, where, whereNull, overwrite };
     return (
       writers.get(key) ??
-      writers.remember(key, new BatchWriter(shape, { readBack, mustMatch, version }, this.dialect, this.codecs))
+      writers.remember(key, new BatchWriter(shape, { readBack, mustMatch, version, stage }, this.dialect, this.codecs))
     );
   }
 }

@@ -1,3 +1,4 @@
+import { valueOf } from '../context';
 import type { Element, MapKey, ToOneAttribute } from '../metamodel/attributes';
 import type { EmbeddableModel, EntityModel } from '../metamodel/model';
 import type { Column } from '../metamodel/tables';
@@ -83,7 +84,12 @@ function embeddedLayout(embeddable: EmbeddableModel): ValueLayout {
         : (value) =>
             toOnes.map((field) => {
               const { attribute } = field;
-              return { held: field.get(value as object), target: attribute.target, label: attribute.label, attribute };
+              return {
+                held: valueOf(value as object, attribute),
+                target: attribute.target,
+                label: attribute.label,
+                attribute,
+              };
             }),
   };
 }

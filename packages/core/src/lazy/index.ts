@@ -2,7 +2,7 @@ export { Collection } from './collection';
 export { CollectionMap } from './collection-map';
 export { provideDeclarations, type Declarations, type DeclaredCollection, type Opposite } from './declarations';
 export { provideJsonWriter } from './json';
-export { linkOpposite, unlinkOpposite } from './opposite';
+export { linkOpposite, unlinked, unlinkOpposite } from './opposite';
 export { markUnloaded, PluralHolder, sameElement } from './plural';
 export { detachedRef, Ref, ref, type RefAddress } from './ref';
 export { cannotLoad, NoSource, type PluralSource, type RefSource } from './source';

@@ -10,6 +10,9 @@ interface Follower {
   followRemove(element: unknown): void;
 }
 
+/** The to-one field that leaving a collection has emptied, by element, until a flush has seen it. */
+export const unlinked = new WeakMap<object, string>();
+
 /** Makes `element`, which has joined the collection in `owner[field]`, refer back to the owner. */
 export function linkOpposite(owner: object, field: string, element: object, opposite: Opposite): void {
   const held = (element as Fields)[opposite.field];
@@ -27,7 +30,10 @@ export function linkOpposite(owner: object, field: string, element: object, oppo
 /** Makes `element`, which has left the owner's collection, stop referring back. */
 export function unlinkOpposite(owner: object, element: object, opposite: Opposite): void {
   if (!isToOne(opposite)) drop((element as Fields)[opposite.field], owner);
-  else if (refersTo(element, opposite, owner)) (element as Fields)[opposite.field] = null;
+  else if (refersTo(element, opposite, owner)) {
+    (element as Fields)[opposite.field] = null;
+    unlinked.set(element, opposite.field);
+  }
 }
 
 /** Whether the to-one side of `element` refers to `owner`. Undefined where the other side is a collection. */

@@ -27,12 +27,7 @@ export function targetsOf(layouts: Layouts, instance: object, attribute: Associa
 
 /** The entities that an instance refers to from inside its element collections, and by the keys of its maps. */
 export function referralsOf(layouts: Layouts, entity: EntityModel, instance: object): Referral[] {
-  return layouts.of(entity).plurals.flatMap((field) => {
-    const [ofElement, ofKey] = [field.element?.referrals, field.key?.referrals];
-    if (!ofElement && !ofKey) return [];
-    const { elements, keys = [] } = field.contents(instance);
-    return [...(ofElement ? elements.flatMap(ofElement) : []), ...(ofKey ? keys.flatMap(ofKey) : [])];
-  });
+  return layouts.of(entity).referring.flatMap((field) => field.referrals(field.contents(instance)));
 }
 
 /** Whether the other side of a two-way association shows that `element` now belongs to someone other than `owner`. */

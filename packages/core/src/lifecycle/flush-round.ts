@@ -1,5 +1,6 @@
 import { valueOf, type Entry, type Session } from '../context';
 import { AssociationWriter, ChangeSet, ColumnCodecs, type Journal } from '../flush';
+import { unlinked } from '../lazy';
 import type { DatabaseTransaction } from '../transport/types';
 import { keyOf } from '../values';
 import type { Callbacks } from './callbacks';
@@ -205,6 +206,8 @@ export class FlushRound {
       changeSet.write(entry, entry.snapshot.slice(), []);
     }
     for (const entry of survey.updated) this.#rememberLinks(entry);
+    for (const entries of [inserted, survey.updated, removed])
+      for (const { instance } of entries) unlinked.delete(instance);
     for (const entry of survey.findings.keys()) this.#rememberLinks(entry);
     return updated;
   }

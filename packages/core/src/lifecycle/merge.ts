@@ -10,7 +10,7 @@ import { associationsOf, referralsOf, targetsOf } from './associations';
 import { abstractEntity } from './errors';
 import { isMerged, StateCopier, type Counterparts } from './state-copier';
 import type { Transitions } from './transitions';
-import { generatedIdOf, groupBy, type Writer } from './writer';
+import { generatedIdOf, groupBy, wasStored, type Writer } from './writer';
 
 interface Wanted {
   readonly entity: EntityModel;
@@ -131,7 +131,7 @@ export class Merge implements Counterparts {
         this.#targets.set(source, entry.instance);
         continue;
       }
-      if (key && wasStored(source, entity)) throw staleEntity(entity.name, source);
+      if (key && wasStored(entity, source)) throw staleEntity(entity.name, source);
       if (entity.abstract) throw abstractEntity(entity);
       const name = key && `${entity.root.name} ${keyOf(key)}`;
       const target = (name && madeFor.get(name)) || entity.instantiate();
@@ -180,16 +180,6 @@ export class Merge implements Counterparts {
         .map((field) => ({ entry, field }));
     });
   }
-}
-
-/** Whether an instance shows by its generated id, or by a version that no constructor gave it, that it had a row. */
-function wasStored(source: object, entity: EntityModel): boolean {
-  if (entity.id.generator) return true;
-  const { version } = entity;
-  const value = version && valueOf(source, version);
-  if (value == null || entity.abstract) return false;
-  const initial = valueOf(entity.instantiate(), version!);
-  return initial == null || (typeof initial !== 'object' && initial !== value);
 }
 
 function cannotMerge({ name }: EntityModel, reason: string, cure: string): IllegalArgumentException {

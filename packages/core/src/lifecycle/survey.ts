@@ -1,7 +1,7 @@
 import { targetOf, valueOf, type Entry, type Session } from '../context';
 import { keyOfHeld, linkUnchanged, requireTarget, transientReference } from '../flush';
 import type { CollectionChange, Layouts, PluralField, Referral, ToOneField } from '../flush';
-import type { Ref } from '../lazy';
+import { unlinked, type Ref } from '../lazy';
 import type { AssociationAttribute, PluralAttribute, ToOneAttribute } from '../metamodel/attributes';
 import type { EntityModel } from '../metamodel/model';
 import { keyOf } from '../values';
@@ -140,7 +140,11 @@ export class Survey {
 
   #visitToOne(entry: Entry, field: ToOneField): void {
     const { attribute } = field;
-    const held = field.get(entry.instance);
+    const { instance } = entry;
+    const held = field.get(instance);
+    // The collection that it left may never have been stored with it.
+    const left = held == null && attribute.opposite?.orphanRemoval && unlinked.get(instance) === attribute.name;
+    if (left) this.#orphans.push({ instance, attribute: attribute.opposite! });
     if (held == null) return;
     this.#reach(entry, held, attribute.target, attribute.label, attribute);
     if (field.link.referencesId) return;
@@ -151,12 +155,13 @@ export class Survey {
   #visitLink(entry: Entry, attribute: ToOneAttribute): void {
     const held = valueOf(entry.instance, attribute);
     if (held != null) this.#reach(entry, held, attribute.target, attribute.label, attribute);
+    else if (held === undefined && attribute.lazy) this.holding.add(entry);
     this.#findingsOf(entry).links.push(attribute);
   }
 
   /** Says whether the owner counts as changed. */
   #visitPlural(entry: Entry, field: PluralField): boolean {
-    const { attribute, association, element, key } = field;
+    const { attribute, association } = field;
     if (entry.status !== 'new' && field.needsLoad(entry)) {
       this.#loads.push({ attribute, entry });
       return false;
@@ -166,11 +171,7 @@ export class Survey {
     this.#findingsOf(entry).collections.push(change);
     if (field.unloaded(entry.instance)) this.holding.add(entry);
     for (const each of added) this.#reach(entry, each ?? 0, association!.target, attribute.label, association);
-    const referrals = [
-      ...(element?.referrals ? contents.elements.flatMap(element.referrals) : []),
-      ...(key?.referrals ? (contents.keys ?? []).flatMap(key.referrals) : []),
-    ];
-    for (const each of referrals)
+    for (const each of field.referrals(contents))
       if (each.held != null) this.#reach(entry, each.held, each.target, each.label, each.attribute);
     if (association?.orphanRemoval) this.#noteOrphans(entry, change);
     return field.owning && (!association || field.indexColumns.length > 0 || added.length + removed.length > 0);
@@ -244,8 +245,7 @@ export class Survey {
 
   /** Entities that joined an owner and left it again between two flushes. */
   *#unflushedOrphans(): Iterable<Orphan> {
-    const { wards, dependants } = this.transitions.pending;
-    for (const { owner, attribute, elements } of wards) {
+    for (const { owner, attribute, elements } of this.transitions.pending.wards) {
       const now = targetsOf(this.layouts, owner.instance, attribute);
       if (elements.every((element, i) => now[i] === element)) continue;
       const kept = new Set(now);
@@ -254,9 +254,6 @@ export class Survey {
           yield { instance, owner, attribute };
         }
       }
-    }
-    for (const [{ instance, status }, attribute] of dependants) {
-      if (status === 'new' && valueOf(instance, attribute) == null) yield { instance, attribute: attribute.opposite! };
     }
   }
 

@@ -1,14 +1,14 @@
 import { Entry, targetOf, valueOf, type Session } from '../context';
 import { idMissing, keyOfHeld, lacksId, placed, randomId, requireTarget, type Journal } from '../flush';
 import { restoreDefaults } from '../json/defaults';
-import type { AssociationAttribute, ToOneAttribute } from '../metamodel/attributes';
+import type { AssociationAttribute } from '../metamodel/attributes';
 import type { EntityModel } from '../metamodel/model';
 import { keyOf, type Key } from '../values';
 import type { Stored } from '../values/types';
 import { associationsOf, hasOtherOwner, referralsOf, targetsOf } from './associations';
 import type { Callbacks } from './callbacks';
 import { abstractEntity, entityExists, noRowToRemove, notManaged } from './errors';
-import { generatedAttribute, generatedIdOf, groupBy, type Writer } from './writer';
+import { generatedAttribute, generatedIdOf, groupBy, wasStored, type Writer } from './writer';
 
 /** What an association with orphan removal held when it was persisted, of which the database knows nothing yet. */
 export interface Wards {
@@ -30,7 +30,7 @@ export class PendingWork {
   /** In the order of `persist`. Those that are no longer `new` have been removed or detached since. */
   inserted: Entry[] = [];
   readonly insertedEntities = new Set<EntityModel>();
-  /** New entities whose generated id was set by the application. They may be detached ones. */
+  /** New entities that look like detached ones. */
   preset: Entry[] = [];
   readonly removed = new Set<Entry>();
   /** Removed entities whose cascades lead to something that is not loaded. */
@@ -40,8 +40,6 @@ export class PendingWork {
   /** New entities that were removed again. */
   readonly discarded = new Set<object>();
   readonly wards: Wards[] = [];
-  /** New entities that named, by this attribute, an owner that removes its orphans. */
-  readonly dependants: [Entry, ToOneAttribute][] = [];
 
   get hasRemovals(): boolean {
     return this.removed.size + this.removedKeys.size + this.unfinished.length > 0;
@@ -237,11 +235,8 @@ export class Transitions {
     const { pending } = this;
     pending.inserted.push(entry);
     pending.insertedEntities.add(entity);
-    if (id.generator && !generates) pending.preset.push(entry);
-    for (const attribute of entity.toOnes) {
-      if (attribute.opposite?.orphanRemoval && valueOf(instance, attribute))
-        pending.dependants.push([entry, attribute]);
-    }
+    if (!generates && entry.snapshot.length > 0 && wasStored(entity, instance)) pending.preset.push(entry);
+
     return entry;
   }
 
@@ -292,7 +287,10 @@ export class Transitions {
 
   /** A new entity is ignored, as the specification has it. But one with an id is far more likely a detached one. */
   #refuseDetached(entity: EntityModel, instance: object): void {
-    const isNew = entity.id.generator ? lacksId(generatedIdOf(entity, instance)) : !entity.id.of(instance);
+    const hasId = entity.id.generator ? !lacksId(generatedIdOf(entity, instance)) : entity.id.of(instance) !== null;
+    const isNew =
+      !hasId ||
+      (entity.version !== undefined && valueOf(instance, entity.version) === undefined && !entity.id.generator);
     if (isNew || this.pending.discarded.has(instance) || this.deleted.has(instance)) return;
     throw notManaged(entity, 'remove', `Remove the result of find(), merge() or getReference() instead.`);
   }

@@ -190,14 +190,19 @@ export class UnitOfWork implements Parts {
   }
 
   #need(dependencies: Dependencies): Need {
-    const { context } = this.session;
-    const { watches } = this.writer;
-    if (this.#hasOtherWork() || changedEntries(context, watches.forQuery(dependencies), 1).length > 0)
-      return 'everything';
-    const inserted = [...this.transitions.pending.insertedEntities];
-    if (!inserted.some((entity) => watches.affects(entity, dependencies))) return 'nothing';
-    const contested = inserted.some((entity) => changedEntries(context, watches.rivalsOf(entity), 1).length > 0);
-    return contested ? 'everything' : 'inserts';
+    if (this.#hasOtherWork()) return 'everything';
+    const { model, watches } = this.writer;
+    const { insertedEntities } = this.transitions.pending;
+    // In the model's order, so that the same kinds always lead to the same cached watcher.
+    const inserted =
+      insertedEntities.size > 1
+        ? [...model.entities.values()].filter((each) => insertedEntities.has(each))
+        : [...insertedEntities];
+    const inserts = inserted.some((entity) => watches.affects(entity, dependencies));
+    let watcher = watches.forQuery(dependencies);
+    if (inserts) for (const entity of inserted) watcher = watches.withRivals(watcher, entity);
+    if (changedEntries(this.session.context, watcher, 1).length > 0) return 'everything';
+    return inserts ? 'inserts' : 'nothing';
   }
 
   /** Flushes run one after another, each on the transaction in which it was asked for. */

@@ -40,6 +40,17 @@ function unlessEmpty(watch: Watch): Watch | undefined {
   return watch.basics.length + watch.toOnes.length + watch.links.length + watch.plurals.length > 0 ? watch : undefined;
 }
 
+function union(a: Watch | undefined, b: Watch | undefined): Watch | undefined {
+  if (!a || !b) return a ?? b;
+  const both = <T>(first: readonly T[], second: readonly T[]): T[] => [...new Set([...first, ...second])];
+  return {
+    basics: both(a.basics, b.basics),
+    toOnes: both(a.toOnes, b.toOnes),
+    links: both(a.links, b.links),
+    plurals: both(a.plurals, b.plurals),
+  };
+}
+
 function tablesOf({ family }: EntityModel): Table[] {
   return family.flatMap((entity) => entity.tables.map(({ table }) => table));
 }
@@ -47,13 +58,14 @@ function tablesOf({ family }: EntityModel): Table[] {
 /** Which changes can affect which queries. An automatic flush compares nothing else. */
 export class Watches {
   readonly #byQuery = new WeakMap<Dependencies, Watcher>();
+  readonly #withRivals = new WeakMap<Watcher, (inserted: EntityModel) => Watcher>();
 
   constructor(private readonly layouts: Layouts) {}
 
   readonly everything: Watcher = (entity) => (entity.abstract ? undefined : this.layouts.of(entity));
 
   /** The changes that may free a unique value which a new entity of this kind is about to take. */
-  readonly rivalsOf = memoized((inserted: EntityModel): Watcher => {
+  readonly #rivalsOf = memoized((inserted: EntityModel): Watcher => {
     const tables = new Set([...this.#reach(inserted)].filter((table) => uniqueKeysOf(table).length > 0));
     const columns = new Set([...tables].flatMap((table) => uniqueKeysOf(table).flat()));
     const deletes: Leads = ({ orphanRemoval, target }) =>
@@ -73,6 +85,16 @@ export class Watches {
     );
     this.#byQuery.set(dependencies, watcher);
     return watcher;
+  }
+
+  /** Widens a watcher for a flush that inserts such an entity, so that one pass over the entities serves both. */
+  withRivals(watcher: Watcher, inserted: EntityModel): Watcher {
+    let widened = this.#withRivals.get(watcher);
+    if (!widened) {
+      widened = memoized((each) => memoized((entity) => union(watcher(entity), this.#rivalsOf(each)(entity))));
+      this.#withRivals.set(watcher, widened);
+    }
+    return widened(inserted);
   }
 
   /** Whether inserting such an entity can change the query's result, or give an id that its parameters need. */

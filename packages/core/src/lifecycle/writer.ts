@@ -1,4 +1,4 @@
-import type { Entry } from '../context';
+import { valueOf, type Entry } from '../context';
 import { writeDialects } from '../dialect/write';
 import { IllegalArgumentException } from '../errors';
 import { Forms, IdGenerators, lacksId, Layouts, type Journal } from '../flush';
@@ -98,6 +98,19 @@ export function generatedAttribute(entity: EntityModel): BasicAttribute {
 
 export function generatedIdOf(entity: EntityModel, instance: object): unknown {
   return (instance as Record<string, unknown>)[generatedAttribute(entity).name];
+}
+
+const initialVersions = new WeakMap<EntityModel, unknown>();
+
+/** For an instance with an id: whether that is a generated one, or its version one that no constructor gave it. */
+export function wasStored(entity: EntityModel, instance: object): boolean {
+  const { id, version } = entity;
+  if (id.generator) return true;
+  const value = version && !entity.abstract ? valueOf(instance, version) : undefined;
+  if (value == null) return false;
+  if (!initialVersions.has(entity)) initialVersions.set(entity, valueOf(entity.instantiate(), version!));
+  const initial = initialVersions.get(entity);
+  return initial == null || (typeof initial !== 'object' && initial !== value);
 }
 
 export function groupBy<K, T>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {

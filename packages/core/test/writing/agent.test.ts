@@ -157,6 +157,22 @@ describeOnEveryDatabase('the entity agent', (db) => {
     expect([own.id, joined.id, nested.id]).toEqual([undefined, undefined, undefined]);
   });
 
+  test('inserts a long list piece by piece, in order, and still all or none', async () => {
+    const profiles = times(4500, (i) => make(Profile, { handle: `bulk${i}` }));
+    const clashing = [...profiles, make(Profile, { handle: 'bulk0' })];
+    expect(await failureOf(agent().insertMultiple(clashing))).toMatchObject({ kind: 'unique' });
+    expect(profiles[0].id).toBeUndefined();
+    await agent().insertMultiple(profiles);
+    const rows = await db.sql("select id, handle from profile where handle like 'bulk%' order by id");
+    expect(rows).toEqual(profiles.map((each) => ({ ...each })));
+    const twice = times(2000, () => new Profile());
+    // The second mention finds the id set or not, depending on how far the first piece has come.
+    expect((await failureOf(agent().insertMultiple([...twice, twice[0]]))).code).toMatch(
+      /^(DUPLICATE_ENTITY|UNIQUE_VIOLATION)$/,
+    );
+    expect(await column('select id from profile where handle is null')).toEqual([]);
+  });
+
   test('refuses what is no entity, and one instance twice', async () => {
     const customer = new Customer();
     expect(await failureOf(agent().insert({}))).toMatchObject({ code: 'NOT_AN_ENTITY' });

@@ -276,6 +276,23 @@ describeOnEveryDatabase('the life cycle', (db) => {
       expect(await titlesOf(customer.id)).toEqual(['b']);
     });
 
+    test('need not have been stored with the collection, but must have been taken out of it', async () => {
+      const { id } = await store(new Customer());
+      await run(async (em) => {
+        const customer = await em.get(Customer, id, { graph: ['purchases'] });
+        const [flushed, unflushed] = times(2, () => make(Purchase, { customer: ref(customer) }));
+        em.persist(flushed);
+        await em.flush();
+        em.persist(unflushed);
+        customer.purchases.remove(flushed, unflushed);
+      });
+      expect(await titlesOf(id)).toEqual([]);
+      const purchase = new Purchase();
+      const line = make(Line, { purchase: ref(purchase) });
+      await run((em) => (em.persist(line), (line.purchase = null)));
+      expect(await read(Line, line.id)).not.toBeNull();
+    });
+
     test('goes even if its owner is removed next', async () => {
       const { id } = await store(customerWith('a', 'b'));
       await run(async (em) => {

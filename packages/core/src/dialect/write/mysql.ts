@@ -2,13 +2,14 @@ import type { Column } from '../../metamodel/tables';
 import type { Binding } from '../../transport/types';
 import type { ValueType } from '../../values/types';
 import { spellings } from '../database';
-import { anyOf, matching, names, nullParts, repeat, rowsThatFit } from './standard';
+import { anyOf, asGiven, matching, names, nullParts, repeat, rowsThatFit, standardSql } from './standard';
 import type { BatchSyntax, WriteDialect, WriteShape } from './types';
 
 const spelling = spellings.mysql;
 
 /** Each row tries the arms in turn, so the work grows with the square of this. */
 const ROWS_PER_CASE = 100;
+const ROWS_PER_INSERT = 1000;
 const ROWS_PER_DOCUMENT = 5000;
 
 const integers: ReadonlySet<ValueType> = new Set(['integer', 'smallint', 'bigint', 'boolean']);
@@ -107,8 +108,12 @@ export const mysql: WriteDialect = {
     return `on duplicate key update ${[`${key[0]} = if(${sameRow}, ${key[0]}, null)`, ...changes].join(', ')}`;
   },
 
-  batch: (shape) =>
-    shape.kind === 'update' && shape.set.length > 0 ? (fromDocument(shape) ?? byCases(shape)) : undefined,
+  batch(shape) {
+    if (shape.set.length === 0) return undefined;
+    if (shape.kind === 'update') return fromDocument(shape) ?? byCases(shape);
+    const maxRows = rowsThatFit(spelling, shape.set.length, ROWS_PER_INSERT);
+    return { maxRows, fixed: false, sql: (rows) => standardSql(mysql, shape, rows), bind: asGiven };
+  },
 };
 
 export const mariadb: WriteDialect = {

@@ -88,7 +88,7 @@ function typedValues(shape: WriteShape, columns: readonly Column[]): BatchSyntax
 export const postgresql: WriteDialect = {
   spelling,
   maxBytes: 64 * 1024 * 1024,
-  returning: new Set(['insert', 'upsert', 'update', 'delete']),
+  returning: new Set(['insert', 'update', 'delete']),
   returningSeesTriggers: true,
   defaultRow: 'default values',
   upsertMatchesAnyKey: false,

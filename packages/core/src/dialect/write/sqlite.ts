@@ -23,7 +23,9 @@ function fromValues(shape: WriteShape): BatchSyntax {
 export const sqlite: WriteDialect = {
   spelling,
   maxBytes: 64 * 1024 * 1024,
-  returning: new Set(['insert', 'upsert', 'update', 'delete']),
+  // RETURNING goes through a temporary table, which makes an update half as slow again.
+  returning: new Set(['insert', 'delete']),
+  countsUpToInsertId: true,
   returningSeesTriggers: false,
   defaultRow: 'default values',
   upsertMatchesAnyKey: false,

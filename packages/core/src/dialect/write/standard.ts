@@ -4,7 +4,7 @@ import type { Spelling } from '../database';
 import type { Assignment, BatchSyntax, WriteDialect, WriteShape } from './types';
 
 /** Larger statements gain little, and cost more to parse and to keep prepared. */
-export const ROWS_PER_STATEMENT = 500;
+const ROWS_PER_STATEMENT = 500;
 
 export const asGiven = (values: Binding[]): Binding[] => values;
 

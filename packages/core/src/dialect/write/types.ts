@@ -28,7 +28,7 @@ export interface WriteDialect {
   readonly spelling: Spelling;
   /** A statement's values are kept below this size. */
   readonly maxBytes: number;
-  /** The statements that take RETURNING. */
+  /** The statements on which RETURNING is used. */
   readonly returning: ReadonlySet<WriteShape['kind']>;
   /** Whether RETURNING shows what triggers did to the row. */
   readonly returningSeesTriggers: boolean;
@@ -40,6 +40,8 @@ export interface WriteDialect {
   readonly forUpdate: string;
   /** Without RETURNING: a query for the distance between the ids of one INSERT. */
   readonly identityStep?: string;
+  /** Whether the ids of one INSERT usually count up to the driver's `insertId`, which is cheaper than RETURNING. */
+  readonly countsUpToInsertId?: boolean;
   /** A placeholder that is compared with the column. */
   compared(placeholder: string, column: Column): string;
   /** A column in a result, such that no digit is lost. */
