@@ -132,14 +132,12 @@ describeOnEveryDatabase('migrating between random models', (db) => {
       use(before);
       await app.ok('schema', 'create');
       for (const { name, columns } of before) {
-        await db
-          .knex(name)
-          .insert(
-            [0, 1].map((row) => ({
-              id: row + 1,
-              ...Object.fromEntries(columns.map((each) => [each.name, each.values[row]])),
-            })),
-          );
+        await db.knex(name).insert(
+          [0, 1].map((row) => ({
+            id: row + 1,
+            ...Object.fromEntries(columns.map((each) => [each.name, each.values[row]])),
+          })),
+        );
       }
       for (const old of before.filter(isLinked)) await db.knex(old.name).update({ link_id: db.knex.ref('id') });
 

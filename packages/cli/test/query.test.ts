@@ -73,6 +73,9 @@ describeOnEveryDatabase('query and console', (db) => {
     expect(await ids('c.id IN :x', 'x=[1,3]')).toEqual([1, 3]);
     expect(await ids('c.credit = ?1', '1=10.50')).toEqual([1]);
     expect(await ids('o.id = :x', 'x=9007199254740993')).toEqual([1]);
+    expect(await ids('o.customer = :x', 'x=1')).toEqual([1]);
+    expect(await ids('c.name IN :x', 'x=["Ann",42]')).toEqual([1, 2]);
+    expect(await app.fails('query', 'FROM Customer c', '-p', 'x=1')).toMatch(/no parameter "x"/);
     expect(await ids('c.joined = :x', 'x=2024-01-02 03:04:05')).toEqual([1]);
     expect(await app.fails('query', 'FROM Customer c WHERE c.id = :x', '-p', 'x=abc')).toMatch(/:x.*integer/);
     expect(await app.fails('query', 'FROM Customer c WHERE c.id = :x')).toMatch(/:x/);

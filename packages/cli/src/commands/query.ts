@@ -8,6 +8,7 @@ interface Options {
   readonly json?: boolean;
   readonly sql?: boolean;
   readonly param?: readonly string[];
+  readonly disableFilter?: readonly string[];
   readonly limit?: number;
   readonly yes?: boolean;
 }
@@ -25,6 +26,7 @@ export function addQuery(program: Command, context: Context): void {
     .addOption(new Option('--json', 'print the results as JSON, not as a table').conflicts('sql'))
     .option('--sql', 'print the SQL, and do not run it')
     .option('-p, --param <name=value>', 'give a parameter a value', collect)
+    .option('--disable-filter <name>', 'switch off a required filter, such as softDelete', collect)
     .option('--limit <count>', 'show at most so many rows', count)
     .option('-y, --yes', 'commit an UPDATE, DELETE or INSERT without asking')
     .action((jpql: string, options) => query(context, jpql, options));
@@ -43,7 +45,11 @@ async function withSession(context: Context, work: (session: QuerySession) => Pr
   }
 }
 
-function query(context: Context, jpql: string, { json, sql, param = [], limit, yes }: Options): Promise<void> {
+function query(
+  context: Context,
+  jpql: string,
+  { json, sql, param = [], disableFilter = [], limit, yes }: Options,
+): Promise<void> {
   const { terminal } = context;
   const parameters = new Map(param.map(parseParameter));
   const mayCommit = async (question: string): Promise<boolean> => {
@@ -51,7 +57,12 @@ function query(context: Context, jpql: string, { json, sql, param = [], limit, y
     throw new CommandError(`${question} There is nobody to ask, so it was rolled back. Pass --yes to commit.`);
   };
   const format = json ? 'json' : sql ? 'sql' : 'table';
-  return withSession(context, (session) => session.run(jpql, { format, parameters, limit, mayCommit }));
+  return withSession(context, (session) => {
+    const known = session.model.check(jpql).map(({ name }) => String(name));
+    const stray = [...parameters.keys()].find((name) => !known.includes(name));
+    if (stray !== undefined) throw new CommandError(`The query has no parameter "${stray}". Leave out its --param.`);
+    return session.run(jpql, { format, parameters, disabledFilters: disableFilter, limit, mayCommit });
+  });
 }
 
 function parseParameter(text: string): [name: string, value: string] {

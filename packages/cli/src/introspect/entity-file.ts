@@ -190,7 +190,8 @@ export class EntityFile {
   }
 
   private joinColumns({ table, key, target }: Link): Record<string, Value>[] {
-    const onDelete = DELETE_RULES.find((rule) => rule === key.onDelete);
+    const isImpossible = key.onDelete === 'set null' && key.columns.some((name) => !columnOf(table, name).nullable);
+    const onDelete = isImpossible ? undefined : DELETE_RULES.find((rule) => rule === key.onDelete);
     if (key.onDelete && !onDelete) {
       this.remarks.push(
         `The rule "on delete ${key.onDelete}" of ${table.name} (${key.columns.join(', ')}) is not mapped.`,

@@ -31,7 +31,7 @@ export class Project {
     const loader = createLoader(file);
     let config: unknown;
     try {
-      const exported = await loader.import(file, { default: true });
+      const exported = defaultExportOf(await loader.import(file, { default: true }));
       config = await (typeof exported === 'function' ? exported() : exported);
     } catch (error) {
       throw new CommandError(`Could not load ${name}: ${firstLine(error)}`, { cause: error });
@@ -74,6 +74,11 @@ export function requireExistingDatabase(config: Config): void {
   const file = typeof config.url === 'string' && /^sqlite:(?:\/\/)?([^?%]+)$/.exec(config.url)?.[1];
   if (file && !isInMemory(config) && !existsSync(file))
     throw new CommandError(`The SQLite database ${file} does not exist.`);
+}
+
+/** To an ES module, the default export of a file that tsc has made CommonJS is the whole of its `exports`. */
+function defaultExportOf(exported: unknown): unknown {
+  return typeof exported === 'object' && exported !== null && 'default' in exported ? exported.default : exported;
 }
 
 function findConfig(directory: string): string {

@@ -12,6 +12,7 @@ const HELP = `End a statement with ; or an empty line. Tab completes names, and 
   .describe ENTITY  list its attributes
   .table .json .sql show results as a table or as JSON, or show the SQL without running it
   .set NAME VALUE   give the parameter :NAME a value
+  .filter NAME off  switch off a required filter, such as softDelete; or on again
   .limit COUNT      show at most so many rows (at first ${DEFAULT_LIMIT}; 0 for all)
   .exit             leave, as Ctrl+D does`;
 
@@ -37,6 +38,7 @@ export class JpqlConsole {
   readonly #lines: AsyncIterator<string>;
   readonly #history: History | undefined;
   readonly #parameters = new Map<string, string>();
+  readonly #disabledFilters = new Set<string>();
   #format: Format = 'table';
   #limit = DEFAULT_LIMIT;
   #pending = '';
@@ -106,6 +108,7 @@ export class JpqlConsole {
         this.session.run(statement, {
           format: this.#format,
           parameters: this.#parameters,
+          disabledFilters: this.#disabledFilters,
           limit: this.#limit || undefined,
           mayCommit: (question) => this.ask(question),
         }),
@@ -165,6 +168,11 @@ export class JpqlConsole {
       case 'set':
         if (argument === '') throw new CommandError('Write .set NAME VALUE, as in .set min 50000');
         this.#parameters.set(argument.replace(/^[:?]/, ''), rest);
+        return;
+      case 'filter':
+        if (!/^(on|off);?$/.test(rest)) throw new CommandError('Write .filter NAME off, or .filter NAME on.');
+        if (rest.startsWith('off')) this.#disabledFilters.add(argument);
+        else this.#disabledFilters.delete(argument);
         return;
       case 'limit':
         if (!/^\d{1,9}$/.test(argument)) throw new CommandError('Write .limit COUNT, or .limit 0 for all rows.');

@@ -1,13 +1,14 @@
 import {
   createEntityManagerFactory,
   parseJpql,
-  PersistenceException,
   type EntityManager,
   type EntityManagerFactory,
   type Tooling,
+  type TypedQuery,
 } from '@dormouse/core';
 import { isInMemory, requireExistingDatabase, type Project } from '../project/project';
 import { counted, type Terminal } from '../terminal';
+import { readParameter } from './parameters';
 import { asJson, headingsOf, ResultTable } from './results';
 
 export type Format = 'table' | 'json' | 'sql';
@@ -16,20 +17,11 @@ export interface RunOptions {
   readonly format: Format;
   /** As typed, by name or position. */
   readonly parameters: ReadonlyMap<string, string>;
+  readonly disabledFilters: Iterable<string>;
   /** The most rows to show, unless the query has a limit of its own. */
   readonly limit?: number | undefined;
   /** Asked when a bulk change has run and is not yet committed. */
   mayCommit(question: string): Promise<boolean>;
-}
-
-/** The part of a query that is the same for every text. */
-interface AnyQuery {
-  getParameters(): Iterable<{ getName(): string | null; getPosition(): number | null }>;
-  setParameter(name: string | number, value: unknown): unknown;
-  setMaxResults(count: number): unknown;
-  getResultList(): Promise<unknown[]>;
-  executeUpdate(): Promise<number>;
-  toSql(): string;
 }
 
 /** Runs JPQL against an application's database and shows the results. */
@@ -58,8 +50,12 @@ export class QuerySession {
   async run(jpql: string, options: RunOptions): Promise<boolean> {
     const manager = this.factory.createEntityManager();
     try {
-      const query = manager.createQuery(jpql) as unknown as AnyQuery;
-      bind(query, options.parameters);
+      for (const name of options.disabledFilters) manager.disableFilter(name);
+      const query: TypedQuery = manager.createQuery(jpql);
+      for (const parameter of this.model.check(jpql)) {
+        const text = options.parameters.get(String(parameter.name));
+        if (text !== undefined) query.setParameter(parameter.name, await readParameter(text, parameter, manager));
+      }
       const statement = parseJpql(jpql);
       if (options.format === 'sql') this.terminal.print(query.toSql());
       else if (statement.kind !== 'select' && statement.kind !== 'setOperation')
@@ -76,7 +72,7 @@ export class QuerySession {
     return this.factory.close();
   }
 
-  private async select(query: AnyQuery, headings: readonly string[], { format, limit }: RunOptions): Promise<void> {
+  private async select(query: TypedQuery, headings: readonly string[], { format, limit }: RunOptions): Promise<void> {
     const { terminal } = this;
     if (limit !== undefined) query.setMaxResults(limit + 1);
     const found = await terminal.progress('Running', () => query.getResultList());
@@ -92,7 +88,7 @@ export class QuerySession {
     }
   }
 
-  private async change(manager: EntityManager, query: AnyQuery, { format, mayCommit }: RunOptions): Promise<boolean> {
+  private async change(manager: EntityManager, query: TypedQuery, { format, mayCommit }: RunOptions): Promise<boolean> {
     const { terminal } = this;
     const transaction = manager.getTransaction();
     await transaction.begin();
@@ -108,41 +104,5 @@ export class QuerySession {
     } finally {
       if (transaction.isActive()) await transaction.rollback();
     }
-  }
-}
-
-/** A command line has only text, so each value gets the first reading that its parameter's type accepts. */
-function bind(query: AnyQuery, values: ReadonlyMap<string, string>): void {
-  for (const parameter of query.getParameters()) {
-    const name = parameter.getName() ?? parameter.getPosition()!;
-    const text = values.get(String(name));
-    if (text === undefined) continue;
-    const refusals: unknown[] = [];
-    const accepted = readingsOf(text).some((value) => {
-      try {
-        query.setParameter(name, value);
-        return true;
-      } catch (error) {
-        if (!(error instanceof PersistenceException)) throw error;
-        refusals.push(error);
-        return false;
-      }
-    });
-    if (!accepted) throw refusals[0];
-  }
-}
-
-function readingsOf(text: string): unknown[] {
-  if (/^\d{4}-\d\d-\d\d([T ]|$)/.test(text)) {
-    const hasZone = /(Z|[+-]\d\d:\d\d)$/.test(text) || text.length === 10;
-    return [text, new Date(text.replace(' ', 'T') + (hasZone ? '' : 'Z'))];
-  }
-  try {
-    const value: unknown = JSON.parse(text);
-    // A number with more digits than a double holds must not be rounded.
-    if (typeof value !== 'number' || String(value) === text) return [value, text];
-    return /^-?\d+$/.test(text) ? [text, BigInt(text)] : [text, value];
-  } catch {
-    return [text];
   }
 }

@@ -145,8 +145,14 @@ export function compareForeignKeys(comparison: TableComparison, droppedColumns: 
   const linksAlike = (live: ForeignKeyShape, wanted: ForeignKeyShape): boolean =>
     sameTable(live.target, wanted.target) &&
     (wanted.targetColumns.length === 0 ? sameList(live.columns, wanted.columns) : sameSet(pairs(live), pairs(wanted)));
-  const rule = ({ onDelete }: ForeignKeyShape): string | undefined =>
-    onDelete === 'restrict' && comparison.dialect.restrictIsDefault ? undefined : onDelete;
+  const isRequired = (name: string): boolean =>
+    comparison.live.columns.some((column) => column.name === name && !column.nullable);
+  /** A rule that no mapping can state counts as none, and so is left as it is. */
+  const rule = ({ onDelete, columns }: ForeignKeyShape, exists: boolean): string | undefined => {
+    if (onDelete === 'restrict') return comparison.dialect.restrictIsDefault ? undefined : onDelete;
+    const isUnstatable = onDelete === 'set default' || (onDelete === 'set null' && exists && columns.some(isRequired));
+    return isUnstatable ? undefined : onDelete;
+  };
   const isOurs = (key: ForeignKeyShape): boolean =>
     isGeneratedName(key.name, 'fk', tableName(comparison), ...key.columns);
   return reconcile<ForeignKeyShape>(comparison, droppedColumns, {
@@ -155,7 +161,8 @@ export function compareForeignKeys(comparison: TableComparison, droppedColumns: 
     describe: (key) =>
       `foreign key ${listed(key.columns)} to ${displayName(key.target)} ${listed(key.targetColumns)}` +
       (key.onDelete ? ` on delete ${key.onDelete}` : ''),
-    equals: (live, wanted) => linksAlike(live, wanted) && rule(live) === rule(wanted),
+    equals: (live, wanted) =>
+      linksAlike(live, wanted) && (live.onDelete === wanted.onDelete || rule(live, true) === rule(wanted, false)),
     isVersion: (live, wanted) => live.name === wanted.name || sameSet(live.columns, wanted.columns),
     isUsable: (live, wanted) => linksAlike(live, wanted) && wanted.onDelete === undefined,
     uses: (key, column) => key.columns.includes(column),

@@ -1,6 +1,7 @@
 import { suggestName } from '@dormouse/criteria';
 import type { QualifiedName } from '../dialect/database';
 import {
+  columnsOf,
   displayName,
   sameTable,
   type Catalog,
@@ -11,7 +12,7 @@ import {
 import { IllegalArgumentException } from '../errors';
 import type { Executor } from '../transport/types';
 import { compareColumns, type TableComparison } from './compare-columns';
-import { compareChecks, compareForeignKeys, compareIndexes, comparePrimaryKey } from './compare-constraints';
+import { compareChecks, compareForeignKeys, compareIndexes, comparePrimaryKey, sameSet } from './compare-constraints';
 import { Findings } from './findings';
 import { findEntry, LiveNames, type Rename } from './names';
 import { wordingsOf } from './respell';
@@ -75,7 +76,13 @@ export async function compare(
     const live = existing.find((each) => sameTable(each, wanted));
     if (!live) {
       findings.differs(`Table ${displayName(wanted)} is missing.`);
-      tables.push({ after: withFreeNames(wanted, (name) => freeName(wanted, name)) });
+      tables.push({
+        after: withKeyIndexes(
+          withFreeNames(wanted, (name) => freeName(wanted, name)),
+          undefined,
+          dialect,
+        ),
+      });
       continue;
     }
     const after = compareTable({
@@ -92,7 +99,7 @@ export async function compare(
       },
       freeName: (name) => freeName(live, name),
     });
-    tables.push({ before: live, after });
+    tables.push({ before: live, after: withKeyIndexes(after, live, dialect) });
   }
   for (const before of existing.slice(existing.length - doomed.length)) {
     findings.losses.push({ message: `Table ${displayName(before)} is dropped with its data.`, requested: true });
@@ -133,6 +140,23 @@ function compareTable(comparison: TableComparison): TableShape {
     foreignKeys: compareForeignKeys(comparison, dropped),
     checks: compareChecks(comparison, dropped),
   };
+}
+
+/**
+ * Gives each new foreign key an index of the same name, as MySQL does by itself. Without one, every load of a
+ * collection and every delete of a parent scans the table. No existing key is required to have one.
+ */
+function withKeyIndexes(table: TableShape, before: TableShape | undefined, dialect: SchemaDialect): TableShape {
+  if (dialect.strictForeignKeys) return table;
+  const indexes = [...table.indexes];
+  for (const { name, columns } of table.foreignKeys.filter((key) => !before?.foreignKeys.includes(key))) {
+    const lists = [table.primaryKey?.columns ?? [], ...indexes.filter(({ plain }) => plain).map(columnsOf)];
+    const isServed = lists.some((list) => sameSet(list.slice(0, columns.length), columns));
+    if (isServed || indexes.some((index) => index.name === name)) continue;
+    const indexed = columns.map((column) => ({ name: column, descending: false }));
+    indexes.push({ name, unique: false, constraint: false, plain: true, columns: indexed });
+  }
+  return { ...table, indexes };
 }
 
 function compareSequence(

@@ -20,8 +20,16 @@ export declare namespace Tooling {
   interface Model {
     readonly entities: readonly Entity[];
     readonly namedQueries: readonly { readonly name: string; readonly entity: string; readonly text: string }[];
-    /** Throws what `createQuery` would throw for this text on any database. */
-    check(jpql: string): void;
+    /** Throws what `createQuery` would throw for this text on any database. Gives the parameters of a valid one. */
+    check(jpql: string): readonly Parameter[];
+  }
+
+  /** A parameter of a query. It has a `type` if it takes a plain value, or the simple id of an entity. */
+  interface Parameter {
+    readonly name: string | number;
+    readonly type?: ValueType | undefined;
+    readonly enumeration?: object | undefined;
+    readonly entity?: Entity['Class'] | undefined;
   }
 
   /** An entity with its own and its inherited attributes. */

@@ -77,6 +77,7 @@ function plainValue(
   if (!constant) return undefined;
   const { text, quoted } = constant;
   if (name === 'string' || name === 'text') return quoted && !text.includes('\\') ? text : undefined;
+  if (name === 'decimal') return /^-?\d+(\.\d+)?$/.test(text) ? text : undefined;
   if (name === 'boolean') return quoted ? undefined : { true: true, 1: true, false: false, 0: false }[text];
   const isExact = String(Number(text)) === text && (name === 'double' || Number.isSafeInteger(Number(text)));
   return ['integer', 'smallint', 'double'].includes(name) && isExact && !quoted ? Number(text) : undefined;

@@ -73,6 +73,19 @@ describeOnEveryDatabase('the schema manager', (db) => {
     expect((await failureOf(manager.validate())).failures).toEqual([expect.stringMatching(/book\.title is .*\(20\)/)]);
   });
 
+  test('indexes a new foreign key, which MySQL does by itself', async () => {
+    const manager = await managerOf(db, { Twig: { attributes: { id, parent: { manyToOne: { target: 'Twig' } } } } });
+    await manager.create();
+    const indexesOf = {
+      pg: "select indexname as name from pg_indexes where tablename = 'twig'",
+      mysql2:
+        "select index_name as name from information_schema.statistics where table_schema = database() and table_name = 'twig'",
+    }[db.driver as string];
+    expect(await db.sql(indexesOf ?? "select name from pragma_index_list('twig')")).toContainEqual({
+      name: 'fk_twig_parent_id',
+    });
+  });
+
   test('create refuses to invent values for a required column', async () => {
     await (await managerOf(db, { Cup: { attributes: { id } } })).create();
     await db.sql('insert into cup (id) values (1)');
