@@ -24,7 +24,6 @@ const requests = {
 
   async grow(stage: StageName, size: number): Promise<Timing> {
     const work = STAGES[stage].prepare(contender, size);
-    await liveHeap(); // So that a small size does not pay for the garbage of a large one.
     return (await timed<unknown>(work))[0];
   },
 

@@ -3,6 +3,7 @@ import { cpus, totalmem } from 'node:os';
 import { chart } from './compare/chart.js';
 import { compare, type Comparison } from './compare/measure.js';
 import { standing, workloadTable } from './compare/report.js';
+import { WORKLOADS } from './compare/workloads.js';
 import { CONTENDERS } from './contender.js';
 import { Database } from './database.js';
 import { growth } from './growth/measure.js';
@@ -33,7 +34,10 @@ async function runComparison(options: Options): Promise<void> {
     runs.push(await Database.with(db, (database) => compare(database, options)));
     console.log(`${workloadTable(runs.at(-1)!)}\n`);
   }
-  if (options.contenders.length === Object.keys(CONTENDERS).length) console.log(`${standing(runs)}\n`);
+  const whole =
+    options.contenders.length === Object.keys(CONTENDERS).length &&
+    options.workloads.length === Object.keys(WORKLOADS).length;
+  if (whole) console.log(`${standing(runs)}\n`);
   if (!options.write) return;
   const peers = versions('packages/bench/suite/node_modules', ['drizzle-orm', 'typeorm', '@mikro-orm/core']);
   writeFileSync(new URL('docs/performance.svg', root), chart(runs));

@@ -30,7 +30,7 @@ export const USAGE = `npm run bench -- [options]          Lists are separated by
 compare:
   --contenders LIST   ${keys(CONTENDERS).join(', ')} (the driver always runs)
   --workloads LIST    ${keys(WORKLOADS).join(', ')}
-  --budget SECONDS    Time for the samples, per database (default: 40)
+  --budget SECONDS    Time for the samples, per database (default: 50)
 growth:
   --parts LIST        ${GROWTH_PARTS.join(', ')}
   --rounds N          Samples of each timing (default: 3)`;
@@ -85,7 +85,7 @@ export function readOptions(): Options | undefined {
     contenders: choose('contenders', values.contenders && `driver,${values.contenders}`, keys(CONTENDERS)),
     workloads: choose('workloads', values.workloads, keys(WORKLOADS)),
     parts: choose('parts', values.parts, GROWTH_PARTS),
-    budgetMs: 1000 * positive('budget', values.budget ?? '40'),
+    budgetMs: 1000 * positive('budget', values.budget ?? '50'),
     rounds: positive('rounds', values.rounds ?? '3'),
     clock: values.cpu ? 'cpu' : 'wall',
     write: values.write ?? false,

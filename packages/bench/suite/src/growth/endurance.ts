@@ -19,7 +19,8 @@ const loops = {
     await emf.createEntityManager().createQuery(jpql).getSingleResult();
   },
   async lists(emf, n) {
-    const ids = times(n + 1, (i) => i + 1);
+    // Each length from 1 to 1,000 once, mixed, so that the longest lists do not all come last.
+    const ids = times(((n * 617) % 1000) + 1, (i) => i + 1);
     const query = emf.createEntityManager().createQuery('SELECT COUNT(b) FROM Book b WHERE b.id IN :ids');
     expectCount(await query.setParameter('ids', ids).getSingleResult(), ids.length);
 
