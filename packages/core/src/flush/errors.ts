@@ -31,7 +31,7 @@ export function idChanged(label: string): IllegalStateException {
 }
 
 export function idMissing(name: string): IllegalArgumentException {
-  return new IllegalArgumentException('ID_MISSING', {
+  return new IllegalArgumentException('MISSING_ID', {
     problem: `An instance of ${name} has no id, or lacks a part of it.`,
     cure: 'Assign the id first. To have a new entity numbered, map its id with @GeneratedValue and persist it.',
   });

@@ -213,7 +213,7 @@ function notActive(method: string): IllegalStateException {
 }
 
 export function rolledBack(cause: unknown): RollbackException {
-  return new RollbackException('ROLLBACK_ONLY', {
+  return new RollbackException('TRANSACTION_ROLLED_BACK', {
     problem: `The transaction was rolled back, because ${cause ? 'something in it had failed' : 'it was marked rollback-only'}.`,
     cure: cause
       ? "See this error's cause. To recover from a failure, run that part with propagation NESTED."

@@ -42,7 +42,7 @@ function requireSameVersion(entry: Entry, row: readonly Stored[]): void {
 
 function changed({ entity, instance }: Entry): OptimisticLockException {
   return new OptimisticLockException(
-    'OPTIMISTIC_LOCK',
+    'STALE_ENTITY',
     {
       problem: `A ${entity.name} was changed or deleted by someone else before it could be locked.`,
       cure: 'Take the lock when the entity is first read, or run the transaction again.',

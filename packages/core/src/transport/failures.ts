@@ -105,7 +105,7 @@ function exceptionOf(
       );
     case 'read-only':
       return new PersistenceException(
-        'READ_ONLY',
+        'READ_ONLY_TRANSACTION',
         explain('The transaction or the database is read-only', 'Write or lock in a transaction without `readOnly`.'),
       );
     case 'bad-value':

@@ -99,7 +99,7 @@ describeOnEveryDatabase('transactions', (db) => {
   test('the database itself refuses a write in a read-only one, and the connection can write again afterwards', async () => {
     const emf = await open(one);
     const write = (em: any) => em.callWithConnection((knex: any) => knex('account').increment('balance'));
-    expect((await failureOf(emf.runInTransaction(write, { readOnly: true }))).code).toBe('READ_ONLY');
+    expect((await failureOf(emf.runInTransaction(write, { readOnly: true }))).code).toBe('READ_ONLY_TRANSACTION');
     await emf.runInTransaction(write);
     expect(await balances(db)).toEqual([1, 1]);
   });

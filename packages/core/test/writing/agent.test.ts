@@ -119,7 +119,7 @@ describeOnEveryDatabase('the entity agent', (db) => {
       'blue',
       'last',
     ]);
-    expect(await failureOf(agent().upsert(new Customer()))).toMatchObject({ code: 'ID_MISSING' });
+    expect(await failureOf(agent().upsert(new Customer()))).toMatchObject({ code: 'MISSING_ID' });
   });
 
   test('an upsert keeps a given id, raises a version, and never takes the row of another unique key', async () => {

@@ -209,7 +209,7 @@ describeOnEveryDatabase('generated and derived ids', (db) => {
   });
 
   test('a derived id can neither be missing nor change', async () => {
-    expect(await failureIn((em) => em.persist(make(Part, { position: 1 })))).toMatchObject({ code: 'ID_MISSING' });
+    expect(await failureIn((em) => em.persist(make(Part, { position: 1 })))).toMatchObject({ code: 'MISSING_ID' });
     const [from, to] = [new Counted(), new Counted()];
     from.parts.add(make(Part, { position: 1 }));
     await store(from, to);

@@ -61,7 +61,7 @@ describeOnEveryDatabase('the life cycle', (db) => {
       expect(await failureIn((em) => em.persist(customer))).toBeInstanceOf(EntityExistsException);
       const twins = times(2, () => make(Label, { name: 'twin' }));
       expect(await failureIn((em) => twins.forEach((each) => em.persist(each)))).toBeInstanceOf(EntityExistsException);
-      expect(await failureIn((em) => em.persist(new Label()))).toMatchObject({ code: 'ID_MISSING' });
+      expect(await failureIn((em) => em.persist(new Label()))).toMatchObject({ code: 'MISSING_ID' });
       for (const wrong of [{ name: 'x' }, null, 7, new Address(), ref(customer), [customer]]) {
         expect(await failureIn((em) => em.persist(wrong as any))).toMatchObject({ code: 'NOT_AN_ENTITY' });
       }
@@ -120,7 +120,7 @@ describeOnEveryDatabase('the life cycle', (db) => {
         customer.address!.city = 'Bergen';
         const [sql] = await db.statementsOf(() => em.flush());
         expect(sql.replace(/["`]|\$\d|\?/g, '')).toMatch(
-          /^update customer set (version = , city = |city = , version = ) where id =  and version = $/,
+          /^update customer set (version = , city = |city = , version = ) where id = {2}and version = $/,
         );
         expect(customer.version).toBe(1);
       });
@@ -211,6 +211,16 @@ describeOnEveryDatabase('the life cycle', (db) => {
       expect(writes).toEqual(['delete 1', 'delete 4', 'delete 2', 'delete 1', 'delete 1']);
       expect(await read(Profile, customer.profile.id)).toBeNull();
       expect(await read(Label, 'stays')).not.toBeNull();
+    });
+
+    test('cascades to a collection that is loaded between the call and the flush', async () => {
+      const { id } = await store(customerWith('a'));
+      await run(async (em) => {
+        const customer = await em.get(Customer, id);
+        em.remove(customer);
+        await customer.purchases.load();
+      });
+      expect(await titlesOf(id)).toEqual([]);
     });
 
     test('hides the entity at once, and of an unflushed one writes nothing', async () => {
