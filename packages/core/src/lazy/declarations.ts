@@ -1,5 +1,7 @@
 /** The other side of a two-way association, on the element's class. */
 export interface Opposite {
+  /** The embeddables that lead from the element to `field`, the outermost first. */
+  readonly within: readonly { readonly field: string; create(): object }[];
   readonly field: string;
   readonly holder: 'ref' | 'entity' | 'collection' | 'array' | 'map';
 }

@@ -15,7 +15,8 @@ export const unlinked = new WeakMap<object, string>();
 
 /** Makes `element`, which has joined the collection in `owner[field]`, refer back to the owner. */
 export function linkOpposite(owner: object, field: string, element: object, opposite: Opposite): void {
-  const held = (element as Fields)[opposite.field];
+  const side = sideOf(element, opposite, true);
+  const held = side[opposite.field];
   if (!isToOne(opposite)) {
     if (held instanceof PluralHolder) (held as unknown as Follower).followAdd(owner);
     else if (Array.isArray(held) && !held.includes(owner)) held.push(owner);
@@ -24,14 +25,14 @@ export function linkOpposite(owner: object, field: string, element: object, oppo
   const previous = held instanceof Ref ? (held.isLoaded() ? held.get() : undefined) : held;
   if (previous === owner) return;
   if (previous) drop((previous as Fields)[field], element);
-  (element as Fields)[opposite.field] = opposite.holder === 'ref' ? new Ref(owner) : owner;
+  side[opposite.field] = opposite.holder === 'ref' ? new Ref(owner) : owner;
 }
 
 /** Makes `element`, which has left the owner's collection, stop referring back. */
 export function unlinkOpposite(owner: object, element: object, opposite: Opposite): void {
-  if (!isToOne(opposite)) drop((element as Fields)[opposite.field], owner);
+  if (!isToOne(opposite)) drop(sideOf(element, opposite)[opposite.field], owner);
   else if (refersTo(element, opposite, owner)) {
-    (element as Fields)[opposite.field] = null;
+    sideOf(element, opposite)[opposite.field] = null;
     unlinked.set(element, opposite.field);
   }
 }
@@ -39,10 +40,17 @@ export function unlinkOpposite(owner: object, element: object, opposite: Opposit
 /** Whether the to-one side of `element` refers to `owner`. Undefined where the other side is a collection. */
 export function refersTo(element: object, opposite: Opposite, owner: object): boolean | undefined {
   if (!isToOne(opposite)) return undefined;
-  const held = (element as Fields)[opposite.field];
+  const held = sideOf(element, opposite)[opposite.field];
   if (!(held instanceof Ref)) return sameElement(held, owner, true);
   if (held.isLoaded()) return sameElement(held.get(), owner, true);
   return held.knowsId() ? sameElement(held.id, declarations.idOf(owner), false) : undefined;
+}
+
+/** The object that has the opposite field. An embeddable that is null on the way is made, or else counts as empty. */
+function sideOf(element: object, { within }: Opposite, make = false): Fields {
+  let side = element as Fields;
+  for (const { field, create } of within) side = (side[field] ?? (make ? (side[field] = create()) : {})) as Fields;
+  return side;
 }
 
 function isToOne({ holder }: Opposite): boolean {

@@ -150,6 +150,13 @@ describeOnEveryDatabase('embeddables', (db) => {
     expect(await (await find(emf, Country, 'SE')).residents.load()).toEqual([]);
   });
 
+  test('are kept in step by the other side, and made if need be', async () => {
+    await edit(emf, Country, 'SE', async (country, em) => country.residents.add(await em.find(Customer, 2)));
+    expect((await find(emf, Customer, 2)).home.country.id).toBe('SE');
+    await edit(emf, Country, 'SE', async (country, em) => country.residents.remove(await em.find(Customer, 2)));
+    expect((await find(emf, Customer, 2)).home).toBeNull();
+  });
+
   test('are written when changed in place, replaced or cleared, also as elements', async () => {
     await edit(emf, Customer, 1, async (customer) => {
       customer.home.point.x = 10.7;

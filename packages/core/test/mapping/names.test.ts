@@ -80,7 +80,8 @@ describeOnEveryDatabase(
           .join(' ');
       }
       await emf.getSchemaManager().drop();
-      const constraints = objects.flatMap(({ sql }) => sql.match(/\b(fk|uk|ix|ck)_\w+/g) ?? []).sort();
+      // The index that serves a foreign key has the key's name.
+      const constraints = [...new Set(objects.flatMap(({ sql }) => sql.match(/\b(fk|uk|ix|ck)_\w+/g) ?? []))].sort();
       return { tables, constraints };
     }
 

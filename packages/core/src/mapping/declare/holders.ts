@@ -1,6 +1,6 @@
 import { Ref, type Declarations, type DeclaredCollection, type Opposite } from '../../lazy';
 import type { AnyClass } from '../../metamodel/model';
-import { declaredFieldsOf, idClassOf, type DeclaredField } from './declared-fields';
+import { declaredFieldsOf, idClassOf, instantiate, type DeclaredField } from './declared-fields';
 
 type Fields = Record<string, unknown>;
 
@@ -39,15 +39,24 @@ function describeCollection(Class: AnyClass, field: DeclaredField): DeclaredColl
   return { entities: true, duplicates: field.repeats && !opposite, opposite };
 }
 
-/** The other side, where both stand directly on their entities: a holder in an embeddable cannot reach its entity. */
+/** The other side of a collection. One in an embeddable has none, since its holder cannot reach the entity. */
 function oppositeOf(Class: AnyClass, field: DeclaredField): Opposite | undefined {
-  const leadsBack = ({ target }: DeclaredField): boolean =>
-    !!target && (Class === target || Class.prototype instanceof target);
-  const others = [...((field.target && declaredFieldsOf(field.target)?.values()) ?? [])];
-  const other = others.find(
-    (each) => (field.mappedBy ? each.name === field.mappedBy : each.mappedBy === field.name) && leadsBack(each),
-  );
-  return other && other.holder !== 'value' ? { field: other.name, holder: other.holder } : undefined;
+  const places = [{ within: [] as Opposite['within'], classes: [field.target] }];
+  for (const { within, classes } of places) {
+    const holderClass = classes.at(-1);
+    for (const { name, kind, holder, target, mappedBy } of (holderClass && declaredFieldsOf(holderClass)?.values()) ??
+      []) {
+      if (kind === 'embedded' && !classes.includes(target)) {
+        const step = { field: name, create: () => instantiate(target!) };
+        places.push({ within: [...within, step], classes: [...classes, target] });
+      }
+      const path = [...within.map((step) => step.field), name].join('.');
+      const isPaired = field.mappedBy ? path === field.mappedBy : mappedBy === field.name;
+      const leadsBack = target && (Class === target || Class.prototype instanceof target);
+      if (isPaired && leadsBack && holder !== 'value') return { within, field: name, holder };
+    }
+  }
+  return undefined;
 }
 
 /** The id that an entity has now, as the application sees it, or undefined if a part of it is not set. */
