@@ -24,6 +24,8 @@ export class Collection<T> extends PluralHolder implements Iterable<T>, AsyncIte
   #shared = true;
   #members: Set<T> | undefined;
   #removed: T[] = none;
+  /** The changes made while it was not loaded. In a list their order matters, so loading repeats them. */
+  #steps: { readonly element: T; readonly added: boolean }[] | undefined;
 
   /** Tells a `Collection` from the other lazy holders. */
   get holds(): 'many' {
@@ -119,14 +121,14 @@ export class Collection<T> extends PluralHolder implements Iterable<T>, AsyncIte
     return this.#elements;
   }
 
-  /** @internal What was removed while it was not loaded. These leave before the added ones join. */
+  /** @internal What was removed while it was not loaded. Whether it was there is not known. */
   get removed(): readonly T[] {
     return this.#removed;
   }
 
   /** @internal */
   hasPending(): boolean {
-    return !this.isLoaded() && this.#elements.length + this.#removed.length > 0;
+    return !this.isLoaded() && this.#steps !== undefined;
   }
 
   /** @internal */
@@ -142,11 +144,13 @@ export class Collection<T> extends PluralHolder implements Iterable<T>, AsyncIte
 
   /** @internal */
   fill(elements: unknown[]): void {
-    const [added, removed] = this.hasPending() ? [this.#elements, this.#removed] : [none, none];
+    const steps = this.hasPending() ? this.#steps! : none;
     this.#reset(elements as T[]);
     this.bind(undefined);
-    for (const element of removed) this.#takeOut(element, this.declared);
-    for (const element of added) this.#append(element, this.declared);
+    for (const { element, added } of steps) {
+      if (added) this.#append(element, this.declared);
+      else this.#takeOut(element, this.declared);
+    }
   }
 
   /** @internal */
@@ -167,11 +171,12 @@ export class Collection<T> extends PluralHolder implements Iterable<T>, AsyncIte
   #reset(elements: T[]): void {
     this.#elements = elements;
     this.#shared = elements === none;
-    this.#members = undefined;
+    this.#members = this.#steps = undefined;
     this.#removed = none;
   }
 
   #append(element: T, { duplicates }: DeclaredCollection): void {
+    if (!this.isLoaded()) (this.#steps ??= []).push({ element, added: true });
     if (!duplicates) {
       if (this.#elements.length > LONGEST_SCAN) this.#members ??= new Set(this.#elements);
       if (this.#members ? this.#members.has(element) : this.#elements.includes(element)) return;
@@ -183,6 +188,7 @@ export class Collection<T> extends PluralHolder implements Iterable<T>, AsyncIte
 
   /** Gives the element that was there, which may be a copy of the one given. */
   #takeOut(element: T, declared: DeclaredCollection): T {
+    if (!this.isLoaded()) (this.#steps ??= []).push({ element, added: false });
     const index = this.#indexOf(element, declared);
     const present = index < 0 ? element : this.#writable().splice(index, 1)[0];
     this.#members?.delete(present);

@@ -33,8 +33,8 @@ export class PendingWork {
   /** New entities that look like detached ones. */
   preset: Entry[] = [];
   readonly removed = new Set<Entry>();
-  /** Removed entities whose cascades lead to something that is not loaded. */
-  unfinished: Entry[] = [];
+  /** Associations that were not loaded when their entity was removed, and that the removal depends on. */
+  readonly unfinished: { entry: Entry; attribute: AssociationAttribute }[] = [];
   /** Rows that were removed through a `Ref` that is not loaded, by the root of their hierarchy. */
   readonly removedKeys = new Map<EntityModel, Map<Key, RemovedKey>>();
   /** New entities that were removed again. */
@@ -157,8 +157,7 @@ export class Transitions {
     const strays = new Map<object, Entry>();
     while (this.pending.removedKeys.size + this.pending.unfinished.length > 0) {
       for (const [root, keys] of [...this.pending.removedKeys]) await this.#loadAndRemove(root, keys);
-      const owners = this.pending.unfinished.splice(0).filter(({ status }) => status === 'removed');
-      const pairs = owners.flatMap((entry) => this.#unloaded(entry).map((attribute) => ({ entry, attribute })));
+      const pairs = this.pending.unfinished.splice(0).filter(({ entry }) => entry.status === 'removed');
       for (const [attribute, group] of groupBy(pairs, (pair) => pair.attribute)) {
         const entries = group.map(({ entry }) => entry);
         const byKey = attribute.link.kind === 'ownColumns' && attribute.link.referencesId;
@@ -271,7 +270,7 @@ export class Transitions {
       return;
     }
     this.pending.removed.add(entry);
-    if (this.#unloaded(entry).length > 0) this.pending.unfinished.push(entry);
+    for (const attribute of this.#unloaded(entry)) this.pending.unfinished.push({ entry, attribute });
   }
 
   /** The associations that must be loaded before the entity's row can go. */

@@ -13,6 +13,7 @@ import {
   ManyToMany,
   ManyToOne,
   OneToMany,
+  OneToOne,
   OrderColumn,
   ref,
   Version,
@@ -42,6 +43,23 @@ class Person {
   @ElementCollection() @OrderColumn() @Column({ type: 'integer' }) scores = new Collection<number>(this);
   @OneToMany(() => Pet, { mappedBy: 'owner', cascade: CascadeType.ALL, orphanRemoval: true }) pets =
     new Collection<Pet>(this);
+  @OneToMany(() => Tool, { cascade: CascadeType.ALL, orphanRemoval: true })
+  @JoinColumn({ name: 'owner_id', nullable: false })
+  @OrderColumn()
+  tools = new Collection<Tool>(this);
+  @OneToOne(() => Card, { ...lazy, cascade: CascadeType.ALL, orphanRemoval: true }) card: Ref<Card> | null = null;
+}
+
+@Entity()
+class Tool {
+  @Id() @GeneratedValue() @Column({ type: 'integer' }) id!: number;
+  @Column() name!: string;
+}
+
+@Entity()
+class Card {
+  @Id() @GeneratedValue({ strategy: GenerationType.UUID }) @Column({ type: 'uuid' }) id!: string;
+  @Column() name!: string;
 }
 
 @Entity()
@@ -54,7 +72,15 @@ class Pet {
 interface World {
   people: Record<
     string,
-    { seat: number | null; friend: string | null; home: string | null; clubs: string[]; scores: number[] }
+    {
+      seat: number | null;
+      friend: string | null;
+      home: string | null;
+      clubs: string[];
+      scores: number[];
+      tools: string[];
+      card: string | null;
+    }
   >;
   clubs: Record<string, { chair: string | null }>;
   pets: Record<string, string>;
@@ -106,9 +132,16 @@ class Trial {
     for (const [name, chair] of await rows('select c.name, p.name from Club c left join c.chair p'))
       seen.clubs[name] = { chair };
     const people = await rows(
-      'select p.name, p.seat, f.name, h.name from Person p left join p.friend f left join p.home h',
+      'select p.name, p.seat, f.name, h.name, c.name from Person p left join p.friend f left join p.home h left join p.card c',
     );
-    for (const [name, seat, friend, home] of people) seen.people[name] = { seat, friend, home, clubs: [], scores: [] };
+    for (const [name, seat, friend, home, card] of people)
+      seen.people[name] = { seat, friend, home, card, clubs: [], scores: [], tools: [] };
+    for (const [name, tool, index] of await rows('select p.name, t.name, index(t) from Person p join p.tools t')) {
+      seen.people[name].tools[index] = tool;
+    }
+    expect(await rows('select c.name from Card c where not exists (select p from Person p where p.card = c)')).toEqual(
+      [],
+    );
     for (const [name, club] of await rows('select p.name, c.name from Person p join p.clubs c'))
       seen.people[name].clubs.push(club);
     for (const [name, score, index] of await rows('select p.name, s, index(s) from Person p join p.scores s')) {
@@ -133,7 +166,15 @@ const steps: Record<string, Step> = {
   persistPerson(trial) {
     const person = trial.create(Person);
     trial.em.persist(person);
-    trial.world.people[person.name] = { seat: null, friend: null, home: null, clubs: [], scores: [] };
+    trial.world.people[person.name] = {
+      seat: null,
+      friend: null,
+      home: null,
+      card: null,
+      clubs: [],
+      scores: [],
+      tools: [],
+    };
   },
   persistClub(trial) {
     const club = trial.create(Club);
@@ -175,6 +216,38 @@ const steps: Record<string, Step> = {
     await person.pets.load();
     expect(await person.scores.load()).toEqual(row.scores);
     expect((await person.clubs.load()).map(({ name }) => name).sort()).toEqual(row.clubs);
+  }),
+  addTool: onPerson((trial, row, person) => {
+    const tool = trial.create(Tool) as Tool;
+    person.tools.add(tool);
+    row.tools.push(tool.name);
+  }),
+  dropOrGiveTool: onPerson(async (trial, row, person, b) => {
+    const [tool] = await person.tools.load();
+    if (!tool) return;
+    const heir = b % 3 > 0 && trial.pick('people', b);
+    const taker = heir && (await trial.get(heir));
+    person.tools.remove(tool);
+    row.tools.shift();
+    if (!heir) return;
+    taker.tools.add(tool);
+    trial.world.people[heir].tools.push(tool.name);
+  }),
+  replaceCard: onPerson((trial, row, person, b) => {
+    const card = b % 3 > 0 ? (trial.create(Card) as Card) : null;
+    person.card = card && ref(card);
+    row.card = card?.name ?? null;
+  }),
+  swapCards: onPerson(async (trial, row, person, b) => {
+    const name = trial.pick('people', b)!;
+    const [other, otherRow] = [await trial.get(name), trial.world.people[name]];
+    [person.card, other.card, row.card, otherRow.card] = [other.card, person.card, otherRow.card, row.card];
+  }),
+  refresh: onPerson(async (trial, _, person) => {
+    await trial.em.flush();
+    person.seat = 99;
+    person.scores.add(99);
+    await trial.em.refresh(person);
   }),
   addPet: onPerson((trial, _, person) => {
     const pet = trial.create(Pet) as Pet;
@@ -218,10 +291,10 @@ const steps: Record<string, Step> = {
   },
   merge: onPerson(async (trial, row, detached, b) => {
     await trial.em.flush();
-    if (b % 2) await trial.em.load(detached, ['scores', 'pets', 'clubs']);
+    if (b % 2) await trial.em.load(detached, ['scores', 'pets', 'clubs', 'tools', 'card']);
     trial.em.clear();
     await trial.vacate(b % 3);
-    // Vacating its own seat has changed the managed twin, which the copy is about to overwrite.
+
     row.seat = detached.seat = b % 3;
     row.scores.push(b);
     detached.scores.add(b);
@@ -260,7 +333,7 @@ const names = [
 const sequences = fc.array(fc.tuple(fc.constantFrom(...names), fc.nat(14), fc.nat(14)), { maxLength: 90, size: 'max' });
 
 describeOnEveryDatabase('random work', (db) => {
-  const unit = unitOf(db, { Club, Person, Pet });
+  const unit = unitOf(db, { Club, Person, Pet, Tool, Card });
   const numRuns = Number(process.env.DORMOUSE_RUNS ?? 30);
 
   test(
@@ -269,7 +342,7 @@ describeOnEveryDatabase('random work', (db) => {
       fc.assert(
         fc.asyncProperty(sequences, async (sequence) => {
           await db.sql('update person set friend_id = null, home_id = null');
-          for (const table of ['membership', 'person_scores', 'pet', 'club', 'person'])
+          for (const table of ['membership', 'person_scores', 'pet', 'tool', 'club', 'person', 'card'])
             await db.sql(`delete from ${table}`);
           const em = unit.emf.createEntityManager();
           const trial = new Trial(em);
