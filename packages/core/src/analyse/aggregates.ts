@@ -1,4 +1,4 @@
-import type { ast } from '@dormouse/criteria';
+import { type ast, locate } from '@dormouse/criteria';
 import { registeredArguments } from './calls';
 import { arithmeticType } from './conform';
 import { analyseAlternative, analyseExpression } from './expressions';
@@ -47,6 +47,17 @@ export function analyseAggregate(scope: Scope, call: ast.Call, called: Aggregate
   };
   if (!over && scope.parent) checkOwnRows(scope, aggregate, call);
   return aggregate;
+}
+
+/** Reads the arguments of one of the database's own aggregates. */
+export function asAggregate<T>(scope: Scope, node: ast.NativeFunction, analyseArguments: () => T): T {
+  checkPlacement(scope, locate({ ...node, kind: 'call' }, node.span), 'count');
+  const outer = scope.inside;
+  scope.inside = 'aggregate';
+  const args = analyseArguments();
+  scope.inside = outer;
+  scope.hasAggregates = true;
+  return args;
 }
 
 function checkPlacement(scope: Scope, call: ast.Call, called: Aggregate['function']): void {

@@ -1,5 +1,5 @@
-import { type ast, suggestName } from '@dormouse/criteria';
-import { aggregateNames, analyseAggregate } from './aggregates';
+import { type ast, locate, suggestName } from '@dormouse/criteria';
+import { aggregateNames, analyseAggregate, asAggregate } from './aggregates';
 import { arithmeticType, conform } from './conform';
 import { analyseExtract, convert, typeNamed } from './conversions';
 import { analyseAlternative, analyseExpression, analysePath, arithmetic, operation, pathTo } from './expressions';
@@ -197,8 +197,6 @@ const builtIn = new Map<string, Analyser>(
   } satisfies Record<string, Analyser>),
 );
 
-export const isBuiltIn = (name: string): boolean => builtIn.has(name) || aggregateNames.has(name);
-
 export function analyseCall(scope: Scope, call: ast.Call): Expression {
   const name = call.name.text.toLowerCase();
   const { functions } = scope.analysis.vocabulary;
@@ -236,6 +234,12 @@ export function registeredArguments(scope: Scope, call: ast.Call, { parameters }
   });
 }
 
+/** Nothing tells whether a database's function is an aggregate, so the well-known ones are known by name. */
+const NATIVE_AGGREGATE = new RegExp(
+  '^(\\w*agg|group_concat|jsonb?_group_\\w+|count|sum|total|avg|min|max|median|any_value|every|' +
+    '(bit|bool)_(and|or|xor)|std(dev\\w*)?|var(iance|_pop|_samp)|corr|covar_\\w+|regr_\\w+)$',
+);
+
 export function analyseNativeFunction(scope: Scope, node: ast.NativeFunction): Expression {
   const { name, resultType } = node;
   if (!FUNCTION_NAME.test(name.text)) {
@@ -245,15 +249,17 @@ export function analyseNativeFunction(scope: Scope, node: ast.NativeFunction): E
   const type = resultType && typeNamed(resultType);
   const lower = name.text.toLowerCase();
   if (scope.analysis.vocabulary.functions.has(lower) || isPortable(lower, node.args.length)) {
-    const call = Object.create(node, { kind: { value: 'call' } }) as ast.Call;
+    const call = locate<ast.Call>({ kind: 'call', name, args: node.args }, node.span);
     const result = analyseCall(scope, call);
     return type && nameOf(type) !== nameOf(result.type) ? convert(scope, result, type, node) : result;
   }
-  const args = node.args.map((each) => analyseExpression(scope, each));
+  const isAggregate = NATIVE_AGGREGATE.test(lower);
+  const analyseAll = (): Expression[] => node.args.map((each) => analyseExpression(scope, each));
+  const args = isAggregate ? asAggregate(scope, node, analyseAll) : analyseAll();
   const wide = args.find((each) => layoutOf(each.type).length > 1);
   if (wide)
     throw fault('TYPE_MISMATCH', wide.node, `FUNCTION takes values of one column, but is given ${describe(wide)}.`);
-  return { kind: 'native', node, type: type ?? UNKNOWN, name: name.text, args };
+  return { kind: 'native', node, type: type ?? UNKNOWN, name: name.text, args, isAggregate };
 }
 
 /** Functions that JPA's own lack made people reach through FUNCTION, and that mean the same here on every database. */

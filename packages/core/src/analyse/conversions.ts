@@ -1,12 +1,12 @@
 import { type ast, suggestName } from '@dormouse/criteria';
 import { basicType, type ValueType } from '../values';
-import { conform } from './conform';
+import { conform, isParameter } from './conform';
 import { analyseExpression, operation } from './expressions';
 import { describe, fault } from './faults';
 import { constant } from './inputs';
 import type { Scope } from './scope';
 import type { Expression, OperationName } from './tree';
-import { basic, type Basic, type Family, familyOf, nameOf, plain, storageOf } from './types';
+import { basic, type Basic, type Family, familyOf, nameOf, plain, storageOf, UNKNOWN } from './types';
 import { castTo, coerce } from './unify';
 
 /** JPQL's names, Java's and Dormouse's own. `LONG` is a number like any other integer. */
@@ -64,12 +64,10 @@ export function analyseCast(scope: Scope, node: ast.Cast): Expression {
 }
 
 export function convert(scope: Scope, given: Expression, type: Basic, node: ast.Located): Expression {
-  const operand =
-    given.kind === 'input' && given.type.kind !== 'unknown' && given.source.kind !== 'parameter'
-      ? given
-      : given.kind === 'native'
-        ? given
-        : conform(scope, given, type);
+  const open = given.type.kind === 'unknown' && given.kind !== 'native';
+  const operand = open ? conform(scope, given, type) : given;
+  // A cast does not tell what a parameter is, so any other place that does should have the last word.
+  if (open && isParameter(given)) scope.analysis.parameterTypes.set(given.node as ast.Parameter, UNKNOWN);
   const [from, to] = [familyOf(operand.type), familyOf(type)!];
   const possible = from === to || (from !== undefined && sources[to].includes(from));
   if (operand.type.kind !== 'unknown' && (!possible || (to === 'time' && nameOf(operand.type) === 'date'))) {

@@ -1,26 +1,17 @@
-import type { ast } from '@dormouse/criteria';
+import { type ast, nearestName } from '@dormouse/criteria';
 import { unreachable } from '../errors';
 import { analyseCall, analyseNativeFunction } from './calls';
 import { analyseCast, analyseExtract } from './conversions';
 import { arithmeticType, conform, isParameter } from './conform';
 import { describe, describePlace, fault } from './faults';
 import { analyseLiteral, analyseParameter, analyseValue, constant, entityConstant, enumConstant } from './inputs';
-import {
-  collectionAsValue,
-  type CollectionPath,
-  entityNamed,
-  type PathNode,
-  tryPath,
-  unknownName,
-  variablePlace,
-} from './paths';
+import { entityNamed, joinCollection, type PathNode, tryPath, unknownName } from './paths';
 import { analysePredicate, comparison, condition } from './predicates';
 import { analyseSubquery } from './query';
 import type { Scope } from './scope';
 import type { Expression, OperationName, Place } from './tree';
-import { familyOf, memberType, nameOf, plain, type Type, UNKNOWN } from './types';
+import { familyOf, nameOf, plain, type Type, UNKNOWN } from './types';
 import { alternatives, expect, resolved } from './unify';
-import { placeKey } from './walk';
 
 /** Types an expression that has a value of its own. */
 export function analyseExpression(scope: Scope, node: ast.Expression): Expression {
@@ -114,7 +105,8 @@ export function analysePath(scope: Scope, node: PathNode): Expression {
   if (enumerated) return enumerated;
   const found = tryPath(scope, node);
   if (!found) return otherName(scope, name!);
-  const place = found.kind === 'collection' ? joinSelectedCollection(scope, found, node) : found;
+  // In the select list, a collection stands for its elements.
+  const place = found.kind === 'collection' ? joinCollection(scope, found, node, scope.clause === 'SELECT') : found;
   if (place.type.kind === 'table') {
     const problem = `${describePlace(place)} is a derived table, which has no value of its own.`;
     throw fault('TABLE_AS_VALUE', node, problem, 'Name one of its columns.');
@@ -130,25 +122,18 @@ function otherName(scope: Scope, node: ast.Path): Expression {
   if (aliased && ['HAVING', 'ORDER BY'].includes(scope.clause)) return aliased;
   const entity = scope.model.entities.get(last.text);
   if (entity) return entityConstant(node, entity);
-  const error = unknownName(scope, segments[0]);
   // As in Java, a capital tells an enum's name, or its constant, from a misspelt variable.
-  if (!/^\p{Lu}/u.test((segments.at(-2) ?? last).text)) throw error;
+  const { text } = segments.at(-2) ?? last;
+  if (!/^\p{Lu}/u.test(text)) throw unknownName(scope, segments[0]);
+  const problem = `There is no variable or enum named "${text}".`;
+  const near = nearestName(text, [
+    ...scope.model.enums.keys(),
+    ...scope.chain().flatMap((each) => each.declarations().map(({ spelling }) => spelling)),
+  ]);
+  const cure = near ? `Did you mean "${near}"?` : `If it is an enum, add it to the factory's "enums".`;
+  const error =
+    segments.length > 1 ? fault('UNKNOWN_VARIABLE', segments.at(-2)!, problem, cure) : unknownName(scope, last);
   return { kind: 'unresolved', node, type: UNKNOWN, name: last.text, error };
-}
-
-/** In the select list, a collection stands for its elements. */
-function joinSelectedCollection(scope: Scope, path: CollectionPath, node: ast.Located): Place {
-  const { owner, attribute } = path;
-  const key = `${placeKey(owner)}.${attribute.name}`;
-  let variable = scope.selectedCollections.get(key);
-  if (!variable) {
-    if (scope.clause !== 'SELECT') throw collectionAsValue(path, node);
-    const name = `${describePlace(owner)}.${attribute.name}`;
-    variable = scope.analysis.variable(name, memberType(attribute), { kind: 'attribute', owner, attribute }, 'inner');
-    scope.selectedCollections.set(key, variable);
-    scope.variables.push(variable);
-  }
-  return variablePlace(variable);
 }
 
 const operators = { '+': 'add', '-': 'subtract', '*': 'multiply', '/': 'divide' } as const;

@@ -1,16 +1,17 @@
-import type { ast } from '@dormouse/criteria';
+import { type ast, locate } from '@dormouse/criteria';
 import type { EntityModel } from '../metamodel/model';
 import { describePlace, fault } from './faults';
 import {
   type CollectionPath,
   entityNamed,
+  follow,
   resolvePath,
   subtypeNamed,
   tryPath,
   unknownName,
   variablePlace,
 } from './paths';
-import { condition } from './predicates';
+import { condition, hasValue } from './predicates';
 import { analyseQuery, tableColumns } from './query';
 import type { Scope } from './scope';
 import type { Expression, Fetch, JoinableAttribute, Place, Variable, VariableSource } from './tree';
@@ -18,6 +19,19 @@ import { entityType, memberType, type Type } from './types';
 import { forEachPlace, placeKey, variableOf } from './walk';
 
 type JoinType = Variable['join'];
+
+const unnamed = <T extends ast.Root | ast.Join>(node: T): T => locate({ ...node, alias: undefined }, node.span);
+
+/** What messages call a variable that has no alias. */
+function nameOf(source: VariableSource): string {
+  if (source.kind === 'attribute') return `${describePlace(source.owner)}.${source.attribute.name}`;
+  return source.kind === 'common' ? source.table.name : 'this';
+}
+
+function joinedType(attribute: JoinableAttribute, subtype: EntityModel | undefined): Type {
+  if (subtype) return entityType(subtype);
+  return attribute.kind === 'toOne' ? entityType(attribute.target) : memberType(attribute);
+}
 
 /** Declares the variables of a FROM clause in its scope. */
 export class FromClause {
@@ -85,21 +99,21 @@ export class FromClause {
       const named = this.#namedTable(node, source, join);
       if (named) return named;
     }
-    const [path, subtype] = this.#path(source);
-    if (path.kind === 'collection' || (path.kind === 'attribute' && path.attribute.kind === 'toOne')) {
-      const attribute = path.attribute as JoinableAttribute;
-      const type = subtype
-        ? entityType(subtype)
-        : attribute.kind === 'toOne'
-          ? entityType(attribute.target)
-          : memberType(attribute);
-      return this.#add(
-        node,
-        type,
-        { kind: 'attribute', owner: path.owner, attribute },
-        join === 'cross' ? 'inner' : join,
-      );
-    }
+    let step = join === 'cross' ? 'inner' : join;
+    const navigate = (
+      at: ast.Root | ast.Join,
+      owner: Place,
+      attribute: JoinableAttribute,
+      subtype?: EntityModel,
+    ): Place => {
+      const place = this.#add(at, joinedType(attribute, subtype), { kind: 'attribute', owner, attribute }, step);
+      if (step === 'root') step = 'inner';
+      return place;
+    };
+    const [path, subtype] = this.#path(source, (each) => navigate(unnamed(node), each.owner, each.attribute));
+    if (path.kind === 'collection') return navigate(node, path.owner, path.attribute, subtype);
+    if (path.kind === 'attribute' && path.attribute.kind === 'toOne')
+      return navigate(node, path.owner, path.attribute, subtype);
     if (path.type.kind !== 'embeddable' && path.type.kind !== 'entity') {
       const problem = `${describePlace(path)} is a basic value, so it cannot be joined.`;
       throw fault(
@@ -110,7 +124,10 @@ export class FromClause {
       );
     }
     // An embeddable, or a variable under another name, is there already.
-    return subtype ? { kind: 'treat', type: entityType(subtype), owner: path } : path;
+    if (!subtype) return path;
+    const treated: Place = { kind: 'treat', type: entityType(subtype), owner: path };
+    if (join !== 'left') this.conditions.push(hasValue(source, treated));
+    return treated;
   }
 
   /** An entity or a common table, unless the name is a path. */
@@ -124,33 +141,29 @@ export class FromClause {
       return this.#add(node, { kind: 'table', columns: table.columns }, { kind: 'common', table }, join);
     }
     const isEntity = scope.model.entities.has(last.text);
-    if (
-      !(isEntity && segments.length === 1) &&
-      !(isEntity && !scope.spells(segments[0].text)) &&
-      tryPath(scope, source)
-    ) {
-      return undefined;
-    }
+    const isPackaged = isEntity && (segments.length === 1 || !scope.spells(segments[0].text));
+    if (!isPackaged && tryPath(scope, { ...source, segments: [segments[0]] })) return undefined;
     if (!isEntity && segments.length > 1 && !/^\p{Lu}/u.test(last.text)) throw unknownName(scope, segments[0]);
     const entity = entityNamed(scope, last);
     return this.#add(node, entityType(entity), { kind: 'entity', entity }, join);
   }
 
-  #path(source: ast.Path | ast.Treat): [Place | CollectionPath, EntityModel | undefined] {
-    const path = resolvePath(this.scope, source.kind === 'treat' ? source.operand : source);
+  /** In a join, and only there, a path may lead through a collection, which `join` then joins on the way. */
+  #path(
+    source: ast.Path | ast.Treat,
+    join: (path: CollectionPath) => Place,
+  ): [Place | CollectionPath, EntityModel | undefined] {
+    const node = source.kind === 'treat' ? source.operand : source;
+    const [first, ...rest] = node.kind === 'path' ? node.segments : [];
+    let path = resolvePath(this.scope, node.kind === 'path' ? { ...node, segments: [first] } : node);
+    for (const segment of rest) path = follow(path.kind === 'collection' ? join(path) : path, [segment]);
     if (source.kind !== 'treat') return [path, undefined];
     const type = path.kind === 'collection' ? memberType(path.attribute) : path.type;
     return [path, subtypeNamed(this.scope, type, source.entity)];
   }
 
   #add(node: ast.Root | ast.Join, type: Type, source: VariableSource, join: JoinType): Place {
-    const unnamed =
-      source.kind === 'attribute'
-        ? `${describePlace(source.owner)}.${source.attribute.name}`
-        : source.kind === 'common'
-          ? source.table.name
-          : 'this';
-    const variable = this.scope.analysis.variable(node.alias?.text ?? unnamed, type, source, join);
+    const variable = this.scope.analysis.variable(node.alias?.text ?? nameOf(source), type, source, join);
     this.scope.variables.push(variable);
     this.nodes.set(variable, node);
     return variablePlace(variable);
@@ -160,7 +173,9 @@ export class FromClause {
     const { source } = node;
     const isEntity =
       source.kind === 'path' && source.segments.length === 1 && this.scope.model.entities.has(source.segments[0].text);
-    const [path, subtype] = source.kind === 'subquery' || isEntity ? [] : this.#path(source);
+    const onTheWay = ({ owner, attribute }: CollectionPath): Place =>
+      this.#fetchStep(unnamed(node), this.#fetchedOwner(node, owner), attribute);
+    const [path, subtype] = source.kind === 'subquery' || isEntity ? [] : this.#path(source, onTheWay);
     if (path?.kind !== 'collection' && (path?.kind !== 'attribute' || path.attribute.kind === 'basic')) {
       const problem = `JOIN FETCH needs an association or a collection${path ? `, and ${describePlace(path)} is neither` : ''}.`;
       throw fault('INVALID_FETCH', source, problem, 'Leave out FETCH.');
@@ -180,7 +195,7 @@ export class FromClause {
     if (!('owner' in place)) return place;
     const owner = this.#fetchedOwner(node, place.owner);
     if (place.kind === 'treat' || place.attribute.kind !== 'toOne') return { ...place, owner };
-    return this.#fetchStep({ ...node, alias: undefined }, owner, place.attribute);
+    return this.#fetchStep(unnamed(node), owner, place.attribute);
   }
 
   #fetchStep(node: ast.Join, owner: Place, attribute: JoinableAttribute, subtype?: EntityModel): Place {
@@ -194,8 +209,7 @@ export class FromClause {
       if (join === 'inner') earlier.variable.join = join;
       return variablePlace(earlier.variable);
     }
-    const type = attribute.kind === 'toOne' ? entityType(subtype ?? attribute.target) : memberType(attribute);
-    const place = this.#add(node, type, { kind: 'attribute', owner, attribute }, join);
+    const place = this.#add(node, joinedType(attribute, subtype), { kind: 'attribute', owner, attribute }, join);
     if (!earlier)
       this.fetches.push({ owner: holder, attribute, variable: variableOf(place), children: [], node, detached: false });
     return place;

@@ -25,9 +25,9 @@ export class Grouping {
   /** The first part of an expression that may differ within a group. */
   findLoose(expression: Expression): Expression | undefined {
     if (this.#expressions.has(expressionKey(expression))) return undefined;
-    if (expression.kind === 'aggregate') {
+    if (expression.kind === 'aggregate' || (expression.kind === 'native' && expression.isAggregate)) {
       if (!this.aggregates) return expression;
-      if (!expression.over) return undefined;
+      if (expression.kind === 'native' || !expression.over) return undefined;
     }
     if (expression.kind === 'path' || expression.kind === 'subquery') {
       let loose: Expression | undefined;

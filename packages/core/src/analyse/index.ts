@@ -2,6 +2,7 @@ import type { ast } from '@dormouse/criteria';
 import { parseJpqlCondition } from '@dormouse/jpql';
 import type { FilterModel } from '../metamodel/model';
 import { analyseChange, analyseInsert } from './bulk';
+import { echoUntypedParameters } from './echoed';
 import { fault } from './faults';
 import { variablePlace } from './paths';
 import { condition } from './predicates';
@@ -36,7 +37,9 @@ export function analyse(node: ast.Statement, vocabulary: Vocabulary): AnalysedSt
     if (node.kind === 'update' || node.kind === 'delete') return analyseChange(scope, node);
     return node.kind === 'insert' ? analyseInsert(scope, node) : (analyseQuery(scope, node, true) as Select);
   });
-  return { statement, parameters, parameterTypes };
+  const typed =
+    statement.kind === 'select' ? echoUntypedParameters(new Scope(new Analysis(vocabulary)), statement) : statement;
+  return { statement: typed, parameters, parameterTypes };
 }
 
 export function analyseFilter(filter: FilterModel, vocabulary: Vocabulary): Filter {

@@ -4,7 +4,8 @@ import type { EntityModel } from '../metamodel/model';
 import { checkArgumentCount, describePlace, fault } from './faults';
 import type { Scope } from './scope';
 import type { Place, SingularAttribute, Variable } from './tree';
-import { basic, describeType, elementType, entityType, plain, type Type } from './types';
+import { basic, describeType, elementType, entityType, memberType, plain, type Type } from './types';
+import { placeKey } from './walk';
 
 /** A path that ends at a collection, which has no single value. */
 export interface CollectionPath {
@@ -66,7 +67,22 @@ export function placeOf(scope: Scope, node: PathNode): Place {
   return resolved;
 }
 
-export function collectionAsValue({ owner, attribute }: CollectionPath, at: ast.Located): Error {
+/** Gives the elements of a collection that the query names without having joined it. It is joined once, if `allowed`. */
+export function joinCollection(scope: Scope, path: CollectionPath, node: ast.Located, allowed: boolean): Place {
+  const { owner, attribute } = path;
+  const key = `${placeKey(owner)}.${attribute.name}`;
+  let variable = scope.selectedCollections.get(key);
+  if (!variable) {
+    if (!allowed) throw collectionAsValue(path, node);
+    const name = `${describePlace(owner)}.${attribute.name}`;
+    variable = scope.analysis.variable(name, memberType(attribute), { kind: 'attribute', owner, attribute }, 'inner');
+    scope.selectedCollections.set(key, variable);
+    scope.variables.push(variable);
+  }
+  return variablePlace(variable);
+}
+
+function collectionAsValue({ owner, attribute }: CollectionPath, at: ast.Located): Error {
   const path = `${describePlace(owner)}.${attribute.name}`;
   const cure = `Add "JOIN ${path} x" and use x, or test it with MEMBER OF, IS EMPTY or SIZE.`;
   return fault('COLLECTION_AS_VALUE', at, `${path} is a collection, but a single value is needed here.`, cure);
@@ -174,8 +190,10 @@ function qualifiedVariable(scope: Scope, call: ast.Call): Place {
   checkArgumentCount(call, 1);
   const [argument] = call.args;
   const name = call.name.text.toLowerCase();
-  const resolved = argument.kind === 'path' || argument.kind === 'treat' ? resolvePath(scope, argument) : undefined;
-  if (resolved && resolved.kind !== 'collection' && name === 'object') return resolved;
+  const path = argument.kind === 'path' || argument.kind === 'treat' ? resolvePath(scope, argument) : undefined;
+  const mayJoin = scope.clause !== 'FROM' && scope.clause !== 'ON' && !scope.analysis.filter;
+  const resolved = path?.kind === 'collection' ? joinCollection(scope, path, argument, mayJoin) : path;
+  if (resolved && name === 'object') return resolved;
   const place = resolved?.kind === 'treat' ? resolved.owner : resolved;
   const variable = place?.kind === 'variable' ? place.variable : undefined;
   const attribute = variable?.source.kind === 'attribute' ? variable.source.attribute : undefined;
@@ -185,8 +203,7 @@ function qualifiedVariable(scope: Scope, call: ast.Call): Place {
     if (attribute.mapKey && ['key', 'index', 'entry'].includes(name)) return keyPlace(variable, attribute);
   }
   const wanted = name === 'index' ? 'a list that has @OrderColumn' : name === 'object' ? 'an entity' : 'a map';
-  const cure = resolved?.kind === 'collection' ? `Join it first, and give ${call.name.text} the variable.` : undefined;
-  throw fault('WRONG_VARIABLE_KIND', call, `${call.name.text} takes the variable of a join to ${wanted}.`, cure);
+  throw fault('WRONG_VARIABLE_KIND', call, `${call.name.text} takes the variable of a join to ${wanted}.`);
 }
 
 export function keyPlace(variable: Variable, attribute: PluralAttribute): Place {

@@ -6,7 +6,7 @@ import { constant } from './inputs';
 import { resolvePath, variablePlace } from './paths';
 import { analyseSubquery, selectOf } from './query';
 import type { Scope } from './scope';
-import type { Expression, Subquery } from './tree';
+import type { Expression, Place, Subquery } from './tree';
 import { familyOf, isMapped, layoutOf, memberType, plain } from './types';
 import { checkOrdered, comparable, expect, resolved, subqueryOf } from './unify';
 
@@ -21,6 +21,10 @@ export function condition(scope: Scope, node: ast.Expression, user: string): Exp
     if (isMapped(truth.type)) return comparison(scope, node, '=', expression, truth);
   }
   return expect(scope, expression, 'boolean', user);
+}
+
+export function hasValue(node: ast.Located, place: Place): Expression {
+  return { kind: 'isNull', node, type, operand: pathTo(node, place), negated: true };
 }
 
 export function analysePredicate(scope: Scope, node: ast.Predicate): Expression {

@@ -8,11 +8,11 @@ import { FromClause } from './from';
 import { Grouping } from './grouping';
 import { rowCount } from './inputs';
 import { follow, placeOf } from './paths';
-import { condition } from './predicates';
+import { condition, hasValue } from './predicates';
 import type { Scope } from './scope';
 import type { Expression, Order, Result, Select } from './tree';
 import { plain } from './types';
-import { expressionKey, operandsOf } from './walk';
+import { expressionKey, operandsOf, placeKey } from './walk';
 
 /** `outermost` is the query whose rows become the results: only it can fetch. */
 export function analyseSelect(parent: Scope, node: ast.Select, outermost: boolean): Select {
@@ -27,7 +27,7 @@ export function analyseSelect(parent: Scope, node: ast.Select, outermost: boolea
       cure,
     );
   }
-  const where = analyseWhere(scope, node.where, from);
+  const written = analyseWhere(scope, node.where, from);
 
   scope.clause = 'SELECT';
   const list = new SelectList(scope);
@@ -37,6 +37,7 @@ export function analyseSelect(parent: Scope, node: ast.Select, outermost: boolea
       : from.roots.map((root) => ({ result: list.column(pathTo(node, root)), alias: undefined }));
   if (items.length === 0) throw fault('NOTHING_SELECTED', node, 'The query has neither SELECT nor FROM.');
   const { columns } = list;
+  const where = allOf([...(written ? [written] : []), ...treatsOf(columns)]);
 
   scope.clause = 'GROUP BY';
   const groupBy = node.groupBy.flatMap(
@@ -47,6 +48,15 @@ export function analyseSelect(parent: Scope, node: ast.Select, outermost: boolea
   const having = node.having && condition(scope, node.having, 'HAVING');
   scope.clause = 'ORDER BY';
   const orders = node.orderBy.flatMap((item) => {
+    if (item.expression.kind === 'parameter') {
+      const cure = 'A parameter cannot name an attribute. Choose the order with Criteria, or with CASE.';
+      throw fault(
+        'CONSTANT_ORDER',
+        item.expression,
+        'A parameter is the same in every row, so it orders nothing.',
+        cure,
+      );
+    }
     const keys = resultsNamed(scope, item.expression, { columns, items }) ?? [
       analyseExpression(scope, item.expression),
     ];
@@ -79,8 +89,33 @@ export function analyseSelect(parent: Scope, node: ast.Select, outermost: boolea
 
 export function analyseWhere(scope: Scope, node: ast.Expression | undefined, from: FromClause): Expression | undefined {
   scope.clause = 'WHERE';
-  const operands = [...from.conditions, ...(node ? [condition(scope, node, 'WHERE')] : [])];
+  return allOf([...from.conditions, ...(node ? [condition(scope, node, 'WHERE')] : [])]);
+}
+
+function allOf(operands: readonly Expression[]): Expression | undefined {
   return operands.length > 1 ? { kind: 'and', node: operands[0].node, type: plain.boolean, operands } : operands[0];
+}
+
+/** A select item that TREATs a row of another class has no value, so the row gives no result, unless another TREAT fits it. */
+function treatsOf(columns: readonly Expression[]): Expression[] {
+  const byOperand = new Map<string, Expression[]>();
+  for (const column of columns) {
+    for (
+      let place = column.kind === 'path' ? column.place : undefined;
+      place && 'owner' in place;
+      place = place.owner
+    ) {
+      if (place.kind !== 'treat') continue;
+      const key = placeKey(place.owner);
+      byOperand.set(key, [...(byOperand.get(key) ?? []), hasValue(column.node, place)]);
+    }
+  }
+  return [...byOperand.values()].map((operands) => ({
+    kind: 'or',
+    node: operands[0].node,
+    type: plain.boolean,
+    operands,
+  }));
 }
 
 export function analyseLimits(scope: Scope, { limit, offset }: ast.Query): Pick<Select, 'limit' | 'offset'> {
@@ -112,9 +147,8 @@ class SelectList {
     if (node.kind === 'new') {
       const { resultClasses, entities } = scope.model;
       const { text } = node.name;
-      const list = ['list', 'array'].includes(text.toLowerCase()) ? Array : undefined;
-      const Class =
-        (node.class as AnyClass | undefined) ?? resultClasses.get(text) ?? entities.get(text)?.Class ?? list;
+      const named = resultClasses.get(text) ?? entities.get(text)?.Class ?? containerOf(node);
+      const Class = (node.class as AnyClass | undefined) ?? named;
       if (Class) return { kind: 'new', Class, args: node.args.map((each) => this.add(each)) };
       const near = suggestName(text, resultClasses.keys());
       const cure = near?.startsWith('Did') ? near : `Add it to the factory's "resultClasses".`;
@@ -126,6 +160,18 @@ class SelectList {
     }
     return this.column(analyseExpression(scope, node));
   }
+}
+
+/** Hibernate's `NEW list(...)`, and its `NEW map(...)`, whose keys are the aliases or else the positions from 0. */
+function containerOf({ name, args }: ast.New): AnyClass | undefined {
+  const kind = name.text.toLowerCase();
+  if (kind !== 'map') return kind === 'list' || kind === 'array' ? Array : undefined;
+  const keys = args.map(({ alias }, index) => alias?.text ?? String(index));
+  return class {
+    constructor(...values: unknown[]) {
+      return new Map(keys.map((key, index) => [key, values[index]]));
+    }
+  };
 }
 
 export const columnIndexesOf = (result: Result): number[] =>

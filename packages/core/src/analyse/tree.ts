@@ -62,7 +62,12 @@ export type Expression =
   | (Typed & { readonly kind: 'typeOf' | 'idOf' | 'cast'; readonly operand: Expression })
   | (Typed & { readonly kind: 'row'; readonly items: readonly Expression[] })
   /** A function of the database's own. Its name is known to be an identifier. */
-  | (Typed & { readonly kind: 'native'; readonly name: string; readonly args: readonly Expression[] })
+  | (Typed & {
+      readonly kind: 'native';
+      readonly name: string;
+      readonly args: readonly Expression[];
+      readonly isAggregate: boolean;
+    })
   | (Typed & {
       readonly kind: 'registered';
       readonly function: RegisteredFunction;

@@ -159,9 +159,9 @@ function unify(scope: Scope, given: readonly Expression[], comparing: boolean): 
   const operands = conformAll(scope, given, comparing).map(resolved);
   let type = UNKNOWN;
   for (const operand of operands) {
-    const next = commonType(type, operand.type);
+    const next = comparing && isStrayName(operand, operands) ? undefined : commonType(type, operand.type);
     if (!next) {
-      const first = operands.find((each) => each.type.kind !== 'unknown')!;
+      const first = operands.find((each) => each !== operand && each.type.kind !== 'unknown')!;
       throw mismatch(first, operand, comparing ? 'compared with' : 'mixed with');
     }
     type = next;
@@ -171,6 +171,12 @@ function unify(scope: Scope, given: readonly Expression[], comparing: boolean): 
       throw mismatch(operands[0], operand, 'compared with');
   }
   return { operands: operands.map((each) => coerce(each, type)), type };
+}
+
+/** A string that has not turned into a constant of the enum that it is compared with. */
+function isStrayName(operand: Expression, operands: readonly Expression[]): boolean {
+  const isEnum = ({ type }: Expression): boolean => type.kind === 'basic' && type.basic.enumeration !== undefined;
+  return operand.kind === 'input' && operand.type === plain.string && operands.slice(0, 2).some(isEnum);
 }
 
 function mismatch(first: Expression, second: Expression, verb: string): Error {

@@ -1,8 +1,8 @@
-import { describeType, type Type, typeOfValue } from '../analyse';
+import { describeType, plain, type Type, typeOfValue } from '../analyse';
 import { Ref } from '../lazy';
 import type { EmbeddableModel, EntityModel } from '../metamodel/model';
 import type { Column } from '../metamodel/tables';
-import { kindOf, type Stored, StoredTuple, ValueError } from '../values';
+import { type BasicType, isDecimal, kindOf, type Stored, StoredTuple, ValueError } from '../values';
 
 /** Checks a value and gives it in stored form, one part per column. Throws a `ValueError` if it does not fit. */
 export type Converter = (value: unknown) => readonly Stored[];
@@ -22,6 +22,7 @@ export function converterFor(type: Type, width: number): Converter {
 function converterOfValues(type: Type): Converter {
   switch (type.kind) {
     case 'basic':
+      if (type === plain.double || type === plain.integer) return (value) => [computedNumber(type.basic, value)];
       return (value) => [type.basic.toStored(value instanceof Ref ? value.id : value)];
     case 'entity':
       return (value) => keyOf(type.entity, value);
@@ -51,6 +52,19 @@ function converterOfValues(type: Type): Converter {
     case 'unknown':
       return (value) => [typeOfValue(value).basic.toStored(value)];
   }
+}
+
+/** Beside an average or a count, which the application never chose a type for, any exact number will do. */
+function computedNumber(type: BasicType, value: unknown): Stored {
+  const number =
+    isDecimal(value) || typeof value === 'bigint' ? Number(value) : value instanceof Ref ? value.id : value;
+  if (type === plain.integer.basic && Number.isFinite(number) && !Number.isInteger(number)) {
+    throw new ValueError(
+      'must be an integer, but has a fraction',
+      'To compute with fractions, write CAST(:name AS Double).',
+    );
+  }
+  return type.toStored(number);
 }
 
 function mismatch(type: Type, value: unknown, lead = 'of type '): ValueError {

@@ -10,7 +10,7 @@ import {
 } from '../analyse';
 import type { Operand, Placement } from '../dialect/query';
 import { unreachable } from '../errors';
-import { call, caseOf, fragment, Level, print, sql, type Sql, type SqlQuery, unsupported } from '../sql';
+import { call, caseOf, fragment, Level, perGroup, print, sql, type Sql, type SqlQuery, unsupported } from '../sql';
 import { lowerAggregate } from './aggregates';
 import type { Block } from './block';
 import type { EntityRow } from './entity-row';
@@ -60,8 +60,12 @@ function lowerPieces(block: Block, expression: Exclude<Expression, Input | { kin
     }
     case 'cast':
       return [dialect.cast(lowerOperand(block, expression.operand), storageOf(expression.type)!)];
-    case 'native':
-      return [call(expression.name, ...lowerArguments(block, expression.args))];
+    case 'native': {
+      const { name, args } = expression;
+      const placement = dialect.untypedFunctions?.test(name) ? 'alone' : 'argument';
+      const lower = (): Sql => call(name, ...lowerArguments(block, args, placement));
+      return [expression.isAggregate ? perGroup(block.using({ known: undefined, guards: undefined }, lower)) : lower()];
+    }
     case 'registered':
       return [callRegistered(block, expression.function, lowerArguments(block, expression.args))];
     case 'aggregate':
@@ -103,8 +107,8 @@ function lowerPieces(block: Block, expression: Exclude<Expression, Input | { kin
   }
 }
 
-export function lowerArguments(block: Block, args: readonly Expression[]): Sql[] {
-  return args.map((each) => lowerOperands(block, each, () => 'argument')[0].sql);
+export function lowerArguments(block: Block, args: readonly Expression[], placement: Placement = 'argument'): Sql[] {
+  return args.map((each) => lowerOperands(block, each, () => placement)[0].sql);
 }
 
 export function callRegistered({ dialect }: Block, { name, templates }: RegisteredFunction, args: readonly Sql[]): Sql {

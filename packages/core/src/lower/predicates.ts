@@ -201,8 +201,14 @@ export function presence(columns: readonly Sql[], type: Type): Sql {
   return (type.kind === 'embeddable' ? or : and)(columns.map(isNotNull));
 }
 
-/** The inputs of `:a`, or of `COALESCE(:a, NULL)`, which is how Spring Data users ask whether a list is null. */
+/** The inputs of `:a`, or of `CAST(:a AS x)` and `COALESCE(:a, NULL)`, which other providers need in a null test. */
 function inputsOf(expression: Expression): Input[] | undefined {
+  if (
+    expression.kind === 'cast' &&
+    expression.operand.kind === 'input' &&
+    expression.operand.source.kind === 'parameter'
+  )
+    return [expression.operand];
   const args = expression.kind === 'operation' && expression.name === 'coalesce' ? expression.args : [expression];
   return args.every((each) => each.kind === 'input') ? (args as Input[]) : undefined;
 }

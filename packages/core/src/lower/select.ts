@@ -9,8 +9,11 @@ import {
 } from '../analyse';
 import type { Operand } from '../dialect/query';
 import {
+  caseOf,
   columnsIn,
   type Getter,
+  op,
+  spansRows,
   perGroup,
   relationsOf,
   type SortKey,
@@ -102,11 +105,14 @@ export class SelectBuilder {
           if (own.has(column.relation) || replacements?.has(column)) groupBy.add(column);
       }
     }
+    // SQLite takes a query for one of a single group only if an aggregate is among its columns.
+    const marked = select.grouped && groupBy.size === 0 && !columns.some(spansRows);
+    const [first, ...rest] = columns;
     return {
       kind: 'select',
       with: this.#with,
       distinct,
-      columns,
+      columns: marked ? [caseOf([[perGroup(op`count(*) >= 0`), first]]), ...rest] : columns,
       from,
       where: [...conditions, ...this.where],
       groupBy: [...groupBy],

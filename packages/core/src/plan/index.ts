@@ -12,7 +12,7 @@ import type { DatabaseName } from '../dialect/database';
 import { queryDialects } from '../dialect/query';
 import { lowerBulk, Lowering, lowerResults, type Target } from '../lower';
 import type { FilterModel, Model } from '../metamodel/model';
-import { print, Rendered, type Sql, startRun } from '../sql';
+import { print, Rendered, type Sql, startRun, tooLarge } from '../sql';
 import type { Codecs } from '../transport/types';
 import { bulkPlan, type GenerateIds } from './bulk-plan';
 import type { CompiledQuery, Plan, PlanOptions } from './types';
@@ -38,6 +38,15 @@ export function checkQuery(statement: ast.Statement, { model, functions }: Check
   analyse(statement, { model, functions: registerFunctions(functions) });
 }
 
+/** Depth is limited before a query gets here. Width is not, and a call can take only so many arguments. */
+function bounded<T>(work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw (error as Error | undefined)?.name === 'RangeError' ? tooLarge() : error;
+  }
+}
+
 /** Takes queries through analysis, lowering and rendering. One serves a whole factory. */
 export class QueryCompiler {
   readonly #vocabulary: Vocabulary;
@@ -52,11 +61,11 @@ export class QueryCompiler {
   }
 
   compile(node: ast.Statement): CompiledQuery {
-    const { statement, parameters } = analyse(node, this.#vocabulary);
+    const { statement, parameters } = bounded(() => analyse(node, this.#vocabulary));
     return {
       kind: statement.kind === 'select' ? 'select' : 'bulk',
       parameters,
-      plan: (options) => this.#plan(statement, options),
+      plan: (options) => bounded(() => this.#plan(statement, options)),
     };
   }
 

@@ -76,13 +76,18 @@ export class Relation {
 /** An emulation may repeat its operand, so nesting one in itself doubles the SQL at each level. */
 const MAX_WEIGHT = 5_000_000;
 
+export function tooLarge(): Error {
+  const cure = 'Nest fewer functions in one another, and pass long runs of values as a list.';
+  return new QuerySemanticException('QUERY_TOO_LARGE', {
+    problem: 'The query is too large to be written as SQL.',
+    cure,
+  });
+}
+
 export function fragment(parts: readonly (string | Sql)[], level = Level.Atom): Fragment {
   let weight = 1;
-  for (const part of parts) if (typeof part !== 'string') weight += part.weight;
-  if (weight > MAX_WEIGHT) {
-    const problem = 'The query is too large to be written as SQL.';
-    throw new QuerySemanticException('QUERY_TOO_LARGE', { problem, cure: 'Nest fewer functions in one another.' });
-  }
+  for (const part of parts) weight += typeof part === 'string' ? part.length >> 6 : part.weight;
+  if (weight > MAX_WEIGHT) throw tooLarge();
   return { kind: 'fragment', parts, level, weight };
 }
 

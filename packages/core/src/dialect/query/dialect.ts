@@ -1,4 +1,5 @@
 import type { AggregateName, OperationName } from '../../analyse/tree';
+import type { RowLock } from '../../plan/types';
 import type { Getter, Relation, SortKey, Sql, SqlQuery, Syntax } from '../../sql';
 import type { Binding } from '../../transport/types';
 import type { StorageType, Stored } from '../../values';
@@ -46,11 +47,6 @@ export interface LikeTest {
   readonly ignoreCase: boolean;
 }
 
-export interface Lock {
-  readonly strength: 'write' | 'read';
-  readonly wait: 'wait' | 'nowait' | 'skipLocked';
-}
-
 export type TextPurpose = 'equality' | 'order';
 
 export type Ordering = '=' | '<>' | '<' | '<=' | '>' | '>=';
@@ -62,6 +58,8 @@ export interface QueryDialect extends Syntax {
 
   /** Gives a placeholder its type. */
   value(placeholder: Sql, type: StorageType, placement: Placement): Sql;
+  /** Functions of the database that take arguments of any type, and so cannot tell a placeholder's. */
+  readonly untypedFunctions?: RegExp;
   /** A number of rows, for LIMIT and OFFSET. */
   rowCount(count: Getter<number>): Sql;
   /** A distance in a window's frame, or the position that a window function takes. */
@@ -108,7 +106,7 @@ export interface QueryDialect extends Syntax {
   recursiveStatement(statement: Sql): Sql;
 
   /** Absent where a transaction locks the whole database anyway. */
-  readonly lock: ((lock: Lock, relations: readonly Relation[]) => Sql) | undefined;
+  readonly lock: ((lock: RowLock, relations: readonly Relation[]) => Sql) | undefined;
 
   /** What stands between UPDATE or DELETE and the rest, for a table with an alias. */
   updateTarget(table: Sql, alias: Sql): Sql;

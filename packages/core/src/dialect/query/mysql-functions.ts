@@ -1,4 +1,4 @@
-import { bare, call, caseOf, op, raw, sql, type Sql } from '../../sql';
+import { bare, call, caseOf, NULL, op, raw, sql, type Sql } from '../../sql';
 import type { StorageType } from '../../values';
 import type { Operand, Operations } from './dialect';
 import {
@@ -6,7 +6,6 @@ import {
   direct,
   isText,
   isWhole,
-  nonZero,
   numberPattern,
   realOperations,
   standardOperations,
@@ -22,6 +21,16 @@ export const precise = (value: Sql): Sql => as(value, 'decimal(65,20)');
 const exact = ({ sql: value, type }: Operand): Sql => (type?.name === 'double' || !type ? precise(value) : value);
 const withoutZeros = (text: Sql): Sql => sql`trim(trailing '.' from trim(trailing '0' from ${text}))`;
 
+/**
+ * NULLIF computes its first argument twice, so the time doubles with each level of nesting, and the server cannot be
+ * interrupted meanwhile. Spelt out, the doubling shows in the size of the SQL, which has a limit.
+ */
+const nullIf = (value: Sql, other: Sql): Sql =>
+  value.weight <= 20 ? call('nullif', value, other) : caseOf([[op`${value} = ${other}`, NULL]], value);
+
+/** Dividing by zero is null in a query as it is, but an error in UPDATE. */
+const nonZero = (divisor: Sql): Sql => (divisor.weight <= 200 ? nullIf(divisor, raw('0')) : divisor);
+
 export const operations: Operations = {
   ...standardOperations,
   ...realOperations((operand) => operand.sql),
@@ -34,6 +43,7 @@ export const operations: Operations = {
     repeat: (text, count) => call('repeat', text, count),
     atLeast: (number, least) => call('greatest', number, raw(String(least))),
   }),
+  nullif: ([a, b]) => nullIf(a.sql, b.sql),
   divide([a, b], result) {
     if (isWhole(result)) return op`${a.sql} div ${nonZero(b.sql)}`;
     return op`${result?.name === 'decimal' ? precise(a.sql) : a.sql} / ${nonZero(b.sql)}`;

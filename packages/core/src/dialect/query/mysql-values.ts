@@ -11,8 +11,9 @@ export function value(placeholder: Sql, type: StorageType, placement: Placement)
   if (type.name === 'bigint') return as(placeholder, 'signed');
   if (placement === 'beside') return placeholder;
   if (isWhole(type) || type.name === 'boolean') return as(placeholder, 'signed');
-  const temporal = temporalTypes[type.name];
-  return temporal ? as(placeholder, temporal) : placeholder;
+  // MySQL gives a bare placeholder the type of the other operand, which may be an integer.
+  const name = type.name === 'double' ? 'double' : temporalTypes[type.name];
+  return name ? as(placeholder, name) : placeholder;
 }
 
 /** A quarter of what a statement may have. A list that needs more goes as one JSON text, which is planned less well. */

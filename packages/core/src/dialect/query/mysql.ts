@@ -15,81 +15,88 @@ function aggregate(each: AggregateCall): Sql {
 /** The longest text that a recursive table can build. Its seed decides the width of each column. */
 const RECURSIVE_TEXT = 4000;
 
-function dialect(collation: string) {
-  return {
-    ...standard,
-    spelling: spellings.mysql,
-    maxTables: 61,
-    maxColumns: 4096,
-    fullJoins: 'none',
-    noLimit: '18446744073709551615',
-    filterClause: false,
-    fullFrames: false,
-    defaultRow: raw('() values ()'),
-    keysPerStatement: 512,
-    assignsInOrder: true,
-    readsChangedTable: false,
-    checksKeysPerRow: true,
-    operations,
-    cast,
-    value,
-    aggregate,
-    exactText: (text) => op`convert(${text} using utf8mb4) collate ${raw(collation)}`,
-    inList,
-    // The driver is quicker to take text than to piece a date together.
-    output: ({ sql: column, type }) =>
-      type?.name === 'timestamp' || type?.name === 'date' ? call('concat', column) : column,
-    // A number would travel as a double, which LIMIT refuses.
-    rowCount: (count) => slot((run) => String(count(run))),
+const exactText =
+  (collation: string) =>
+  (text: Sql): Sql =>
+    op`convert(${text} using utf8mb4) collate ${raw(collation)}`;
 
-    // Null is the smallest value here, and there is no NULLS FIRST or LAST.
-    sortTerms({ sql: key, descending, nulls }) {
-      const direction = descending ? ' desc' : '';
-      const usual = nulls === undefined || nulls === (descending ? 'last' : 'first');
-      return usual
-        ? [[key, direction]]
-        : [
-            [isNull(key), direction],
-            [key, direction],
-          ];
-    },
-    // Sorting the negated number the other way round moves the nulls and nothing else.
-    rangeKey({ sql: key, descending, nulls }) {
-      const usual = nulls === undefined || nulls === (descending ? 'last' : 'first');
-      return usual ? { sql: key, descending } : { sql: op`- ${key}`, descending: !descending };
-    },
+/** What MySQL and MariaDB have in common. */
+const family = {
+  ...standard,
+  spelling: spellings.mysql,
+  maxTables: 61,
+  maxColumns: 4096,
+  fullJoins: 'none',
+  noLimit: '18446744073709551615',
+  filterClause: false,
+  fullFrames: false,
+  defaultRow: raw('() values ()'),
+  keysPerStatement: 512,
+  assignsInOrder: true,
+  readsChangedTable: false,
+  checksKeysPerRow: true,
+  operations,
+  cast,
+  value,
+  aggregate,
+  inList,
+  // The driver is quicker to take text than to piece a date together.
+  output: ({ sql: column, type }) =>
+    type?.name === 'timestamp' || type?.name === 'date' ? call('concat', column) : column,
+  // A number would travel as a double, which LIMIT refuses.
+  rowCount: (count) => slot((run) => String(count(run))),
 
-    like: (test) => likeWithEscape(test, 'like', test.ignoreCase ? (text) => call('lower', text) : undefined),
-    isDistinct: (left, right) => op`not (${left} <=> ${right})`,
-    countDistinct(columns, counted) {
-      // Rows that have a null are passed over, so each null is spelt out.
-      const parts = columns.flatMap((column) => [isNull(column), call('ifnull', column, raw("''"))]);
-      return sql`count(distinct ${list([caseOf([[counted, raw('1')]]), ...parts])})`;
-    },
-    // HAVING cannot see the columns inside a grouped expression, and ONLY_FULL_GROUP_BY matches no placeholders.
-    groupKey: (key) => call('min', key),
+  // Null is the smallest value here, and there is no NULLS FIRST or LAST.
+  sortTerms({ sql: key, descending, nulls }) {
+    const direction = descending ? ' desc' : '';
+    const usual = nulls === undefined || nulls === (descending ? 'last' : 'first');
+    return usual
+      ? [[key, direction]]
+      : [
+          [isNull(key), direction],
+          [key, direction],
+        ];
+  },
+  // Sorting the negated number the other way round moves the nulls and nothing else.
+  rangeKey({ sql: key, descending, nulls }) {
+    const usual = nulls === undefined || nulls === (descending ? 'last' : 'first');
+    return usual ? { sql: key, descending } : { sql: op`- ${key}`, descending: !descending };
+  },
 
-    listSubquery(this: QueryDialect, query) {
-      const limited = query.kind === 'select' && (query.limit ?? query.offset) !== undefined;
-      return sql`(${print(limited ? selectFrom(query, this) : query, this)})`;
-    },
-    recursiveColumn({ sql: column, type }, inSeed) {
-      if (!inSeed || !type) return column;
-      if (isText(type)) return sql`if(1 = 1, ${column}, repeat(' ', ${raw(String(RECURSIVE_TEXT))}))`;
-      if (isWhole(type)) return sql`if(1 = 1, ${column}, 9223372036854775807)`;
-      const name =
-        type.name === 'decimal' ? 'decimal(65,20)' : type.name === 'double' ? 'double' : temporalTypes[type.name];
-      return name ? as(column, name) : column;
-    },
-    deleteTarget: (table, alias) => sql`${alias} from ${table} as ${alias}`,
-  } satisfies Partial<QueryDialect>;
-}
+  like: (test) => likeWithEscape(test, 'like', test.ignoreCase ? (text) => call('lower', text) : undefined),
+  isDistinct: (left, right) => op`not (${left} <=> ${right})`,
+  countDistinct(columns, counted) {
+    // Rows that have a null are passed over, so each null is spelt out.
+    const parts = columns.flatMap((column) => [isNull(column), call('ifnull', column, raw("''"))]);
+    return sql`count(distinct ${list([caseOf([[counted, raw('1')]]), ...parts])})`;
+  },
+  // HAVING cannot see the columns inside a grouped expression, and ONLY_FULL_GROUP_BY matches no placeholders.
+  groupKey: (key) => call('min', key),
+
+  listSubquery(this: QueryDialect, query) {
+    const limited = query.kind === 'select' && (query.limit ?? query.offset) !== undefined;
+    return sql`(${print(limited ? selectFrom(query, this) : query, this)})`;
+  },
+  recursiveColumn({ sql: column, type }, inSeed) {
+    if (!inSeed || !type) return column;
+    if (isText(type)) return sql`if(1 = 1, ${column}, repeat(' ', ${raw(String(RECURSIVE_TEXT))}))`;
+    if (isWhole(type)) return sql`if(1 = 1, ${column}, 9223372036854775807)`;
+    const name =
+      type.name === 'decimal' ? 'decimal(65,20)' : type.name === 'double' ? 'double' : temporalTypes[type.name];
+    return name ? as(column, name) : column;
+  },
+  deleteTarget: (table, alias) => sql`${alias} from ${table} as ${alias}`,
+} satisfies Partial<QueryDialect>;
 
 export const mysql: QueryDialect = {
-  ...dialect('utf8mb4_0900_bin'),
+  ...family,
+  exactText: exactText('utf8mb4_0900_bin'),
   name: 'mysql',
   title: 'MySQL',
   lateral: true,
+  // Compared with a JSON column, text would be a JSON string.
+  value: (placeholder, type, placement) =>
+    type.name === 'json' ? as(placeholder, 'json') : value(placeholder, type, placement),
   lock: ({ strength, wait }, relations) =>
     fragment([
       strength === 'write' ? 'for update of ' : 'for share of ',
@@ -101,7 +108,8 @@ export const mysql: QueryDialect = {
 const opaque = (operand: Sql): Sql => (operand.kind === 'fragment' ? call('coalesce', operand) : operand);
 
 export const mariadb: QueryDialect = {
-  ...dialect('utf8mb4_nopad_bin'),
+  ...family,
+  exactText: exactText('utf8mb4_nopad_bin'),
   name: 'mariadb',
   title: 'MariaDB',
   correlatedDerivedTables: false,

@@ -58,6 +58,12 @@ const widened =
 /** In the "C" collation, which sorts as the other databases do, only ASCII letters have a case. */
 const withLocale = ({ sql: text }: Operand): Sql => (columnsIn(text).size > 0 ? op`${text} collate "default"` : text);
 
+/** A function that would fail at or below a bound, and gives null there instead. */
+const above =
+  (name: string, bound: string) =>
+  ([operand]: readonly Operand[]): Sql =>
+    call(name, call('nullif', call('float8larger', double(operand), raw(bound)), raw(bound)));
+
 const extract =
   (field: string) =>
   ([{ sql: value }]: readonly Operand[]): Sql =>
@@ -71,6 +77,9 @@ const extreme =
 const operations: Operations = {
   ...standardOperations,
   ...realOperations(double),
+  sqrt: above('sqrt', '-1e-300'),
+  ln: above('ln', '0'),
+  log10: above('log10', '0'),
   ...textOperations({
     substring: (text, start, count) => call('substr', text, int4(start), ...(count ? [int4(count)] : [])),
     position: (text, sought) => call('strpos', text, sought),
@@ -169,6 +178,8 @@ export const postgresql: QueryDialect = {
   fullJoins: 'byKey',
   noLimit: undefined,
   lateral: true,
+  untypedFunctions:
+    /^(concat(_ws)?|format|count|to_jsonb?|jsonb?_(build_\w+|\w*agg)|array_agg|num_(non)?nulls|pg_typeof)$/i,
   reportsInsertedId: false,
   sortTerms: sortTermsWithNulls(true),
   operations,

@@ -32,9 +32,16 @@ function tableOf(wanted: Case): readonly [string, string] {
  */
 export function changeCase(text: Sql, wanted: Case): Sql {
   const ascii = call(wanted, text);
-  const beyondAscii = op`length(${text}) < octet_length(${text})`;
-  return caseOf([[beyondAscii, spansRows(text) ? replaced(ascii, wanted) : lookedUp(ascii, wanted)]], ascii);
+  if (spansRows(text)) return caseOf([[beyondAscii(text), replaced(ascii, wanted)]], ascii);
+  if (text.weight <= REPEATABLE_WEIGHT) return caseOf([[beyondAscii(text), lookedUp(ascii, wanted)]], ascii);
+  // OFFSET keeps SQLite from copying the operand into each place that reads it.
+  const once = raw('o');
+  return sql`(select ${changeCase(once, wanted)} from (select ${text} as o limit 1 offset 0))`;
 }
+
+const REPEATABLE_WEIGHT = 20;
+
+const beyondAscii = (text: Sql): Sql => op`length(${text}) < octet_length(${text})`;
 
 function lookedUp(text: Sql, wanted: Case): Sql {
   const [from, to] = [0, 1].map((side) => slot(() => tableOf(wanted)[side]));

@@ -163,7 +163,14 @@ function toNumber(value: Sql, from: StorageType | undefined, to: StorageType): S
   if (isText(from)) {
     // Compared with a number, text becomes one only if all of it is well formed.
     const wellFormed = op`${as(value, 'numeric')} = ${value}`;
-    number = caseOf([[isWhole(to) ? op`${wellFormed} and ${value} not glob '*[.eE]*'` : wellFormed, number]]);
+    number = caseOf([
+      [
+        isWhole(to)
+          ? op`${wellFormed} and ${value} not glob '*[.eE]*' and typeof(${as(value, 'numeric')}) = 'integer'`
+          : wellFormed,
+        number,
+      ],
+    ]);
   }
   if (to.name !== 'decimal') return number;
   return to.scale === undefined ? tidy(number) : round(number, raw(String(to.scale)));

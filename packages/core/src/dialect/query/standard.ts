@@ -50,8 +50,17 @@ export interface TextPrimitives {
 
 export const concatenated = (parts: readonly Sql[]): Sql => chain(parts, '||', Level.Operator);
 
+type TextOperation = 'concat' | 'length' | 'substring' | 'left' | 'right' | 'locate' | 'repeat' | 'lpad' | 'rpad';
+
 /** Out of range, positions and counts follow the SQL standard: nothing counts from the end, and nothing fails. */
-export function textOperations({ substring, position, length, concat, repeat, atLeast }: TextPrimitives) {
+export function textOperations({
+  substring,
+  position,
+  length,
+  concat,
+  repeat,
+  atLeast,
+}: TextPrimitives): Pick<Operations, TextOperation> {
   const one = raw('1');
   const padding = ([text, size, pad]: readonly Operand[]): Sql =>
     substring(repeat(pad.sql, atLeast(size.sql, 0)), one, atLeast(op`${size.sql} - ${length(text.sql)}`, 0));
@@ -74,25 +83,22 @@ export function textOperations({ substring, position, length, concat, repeat, at
     repeat: ([text, count]) => repeat(text.sql, atLeast(count.sql, 0)),
     lpad: (args) => concat([padding(args), left(args)]),
     rpad: (args) => concat([left(args), padding(args)]),
-  } satisfies Partial<Operations>;
+  };
 }
 
-/** The functions of floating-point numbers. Outside its domain, each gives null. */
-export function realOperations(toDouble: (operand: Operand) => Sql) {
+type RealOperation =
+  'sqrt' | 'ln' | 'log10' | 'power' | 'exp' | 'sin' | 'cos' | 'tan' | 'atan' | 'atan2' | 'pi' | 'radians' | 'degrees';
+
+/** The functions of floating-point numbers. Outside its domain, each is to give null. */
+export function realOperations(toDouble: (operand: Operand) => Sql): Pick<Operations, RealOperation> {
   const real =
     (name: string) =>
     (args: readonly Operand[]): Sql =>
       call(name, ...args.map(toDouble));
-  const within =
-    (name: string, test: string) =>
-    ([operand]: readonly Operand[]): Sql => {
-      const value = toDouble(operand);
-      return caseOf([[op`${value} ${raw(test)} 0`, call(name, value)]]);
-    };
   return {
-    sqrt: within('sqrt', '>='),
-    ln: within('ln', '>'),
-    log10: within('log10', '>'),
+    sqrt: real('sqrt'),
+    ln: real('ln'),
+    log10: real('log10'),
     power(args) {
       const [base, exponent] = args.map(toDouble);
       const defined = op`${base} > 0 or ${base} = 0 and ${exponent} >= 0 or ${base} < 0 and ${exponent} = floor(${exponent})`;
@@ -107,7 +113,7 @@ export function realOperations(toDouble: (operand: Operand) => Sql) {
     pi: real('pi'),
     radians: real('radians'),
     degrees: real('degrees'),
-  } satisfies Partial<Operations>;
+  };
 }
 
 const trim =
@@ -162,7 +168,7 @@ export function booleanCast({ sql: value, type }: Operand, to: StorageType): Sql
 
 /** Text is a number if it looks like one. Anything else is cast to null. */
 export const numberPattern = (whole: boolean): string =>
-  whole ? '^ *[-+]?[0-9]+ *$' : '^ *[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)? *$';
+  whole ? '^ *[-+]?0*[0-9]{1,19} *$' : '^ *[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)? *$';
 
 /** Writes one call of an aggregate or window function, under any name and with any arguments. */
 export function aggregateCall({ distinct, filter, over }: AggregateCall, name: string, args: readonly Sql[]): Sql {
