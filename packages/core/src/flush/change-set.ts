@@ -140,7 +140,9 @@ export class ChangeSet implements References {
       const mark = softDelete.column.type.name === 'timestamp' ? new Date() : true;
       this.journal.assign(entity, instance, softDelete, mark);
       // It runs early, as a partial unique index may let another row take the values of a deleted one.
-      this.write(entry, snapshot.with(position, softDelete.type.toStored(mark)), [position], true);
+      const marked: Cell[] = snapshot.slice();
+      marked[position] = softDelete.type.toStored(mark);
+      this.write(entry, marked, [position], true);
       return;
     }
     const row: Cell[] = this.layouts.placed.size > 0 ? snapshot.slice() : snapshot;

@@ -1,6 +1,7 @@
 import type { EntityModel, EntityTable } from '../metamodel/model';
 import type { Column } from '../metamodel/tables';
 import { Pending, type Cell } from './cells';
+import { cascadeDepth } from './key-rules';
 import type { Layout, Layouts } from './layout';
 import { BoundedCache, type FormOptions, type RowForm } from './row-change';
 
@@ -63,7 +64,9 @@ export class EntityForms {
     let forms = this.#deletes.get(unversioned);
     if (forms) return forms;
     forms = this.layout.entity.tables.toReversed().map((part) => {
-      const options = { ...this.#identifying(part, unversioned), mustMatch: !part.optional };
+      // Without a version to test, a row that the database has deleted along with another is no conflict.
+      const mayBeGone = part.optional || (!this.layout.version && cascadeDepth(part.table) > 0);
+      const options = { ...this.#identifying(part, unversioned), mustMatch: !mayBeGone };
       return this.#tableForm({ kind: 'delete', table: part.table, ...options });
     });
     this.#deletes.set(unversioned, forms);

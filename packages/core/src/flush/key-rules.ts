@@ -14,8 +14,10 @@ export interface KeyRule {
   readonly then: KeyUse;
   /** The side whose columns can be null for a while to lift the rule. */
   readonly lift: 'first' | 'then';
+  readonly unique?: boolean;
 }
 
+const depths = new WeakMap<Table, number>();
 const rulesByTable = new WeakMap<Table, readonly KeyRule[]>();
 
 /** The rules that follow from a table's own foreign and unique keys. */
@@ -43,6 +45,7 @@ function uniqueKeyRules(table: Table): KeyRule[] {
       first: { table, columns, side: 'before' },
       then: { table, columns, side: 'after' },
       lift: 'first',
+      unique: true,
     }));
 }
 
@@ -60,4 +63,16 @@ export function concerns({ table, columns, side }: KeyUse, shape: WriteShape): b
   if (shape.kind === 'delete') return side === 'before';
   if (shape.kind === 'insert') return side === 'after';
   return columns.some((column) => shape.set.includes(column) || (side === 'before' && shape.setNull.includes(column)));
+}
+
+/** Through how many ON DELETE CASCADE keys the deletion of some other row can reach this table. */
+export function cascadeDepth(table: Table): number {
+  let depth = depths.get(table);
+  if (depth !== undefined) return depth;
+  // This ends the walk round a cycle of such keys.
+  depths.set(table, 0);
+  const keys = table.foreignKeys.filter(({ onDelete }) => onDelete === 'cascade');
+  depth = Math.max(0, ...keys.map(({ target }) => 1 + cascadeDepth(target)));
+  depths.set(table, depth);
+  return depth;
 }

@@ -1,15 +1,13 @@
+import type { WriteShape } from '../dialect/write';
 import type { BatchWriter } from './batch-writer';
 import { Pending } from './cells';
 import { components } from './components';
-import { concerns, rulesOf, type KeyRule } from './key-rules';
+import { cascadeDepth, concerns, rulesOf, type KeyRule } from './key-rules';
 import type { Forms, RowChange, WriteChecks } from './row-change';
 import { RowOrder } from './row-order';
 
 /** Changes with one writer, in the order they must be written. */
 export type Batch = readonly RowChange[];
-
-/** Where no key says otherwise, the order that Hibernate has, which suits foreign keys that the mapping omits. */
-const usualOrder = { insert: 0, upsert: 0, update: 1, delete: 2 };
 
 export function byWriter(changes: readonly RowChange[]): RowChange[][] {
   const groups = new Map<BatchWriter, RowChange[]>();
@@ -37,22 +35,30 @@ export function inOrder(changes: readonly RowChange[], forms: Forms): Batch[] {
     all.filter(([{ form }]) => form.writer.checks.stage === stage);
   const last = at('last').flat();
   const groups = at('ordered');
-  groups.sort(([a], [b]) => usualOrder[a.form.writer.shape.kind] - usualOrder[b.form.writer.shape.kind]);
+  groups.sort(([a], [b]) => usualPlace(a.form.writer.shape) - usualPlace(b.form.writer.shape));
   const writers = groups.map(([change]) => change.form.writer);
   const rules = [...new Set(writers.map(({ shape }) => shape.table))].flatMap(rulesOf);
-  const needs = groups.map((group, i) => needsOf(writers[i], awaited(group), writers, rules));
+  const needs = needsOf(groups, writers, rules);
 
   const batches: Batch[] = at('first');
   for (const component of components(needs)) {
-    const [only] = component;
-    if (component.length === 1 && !needs[only].includes(only)) {
+    const members = component.filter((node) => node < groups.length).sort((a, b) => a - b);
+    const [only] = members;
+    if (component.length > 1 || needs[component[0]].includes(only)) {
+      new RowOrder(rules, forms, batches, last).add(members.flatMap((i) => groups[i]));
+    } else if (members.length > 0) {
       batches.push(writers[only].shape.kind === 'update' ? groups[only].sort(byKey) : groups[only]);
-    } else {
-      const entangled = component.sort((a, b) => a - b).flatMap((i) => groups[i]);
-      new RowOrder(rules, forms, batches, last).add(entangled);
     }
   }
   return batches.concat(byWriter(last));
+}
+
+/**
+ * Where no key says otherwise: inserts, updates, deletes, as Hibernate has it, which suits foreign keys that the
+ * mapping omits. A row that the database would delete along with another goes first, while it is still there.
+ */
+function usualPlace({ kind, table }: WriteShape): number {
+  return kind === 'delete' ? 2 + 1 / (1 + cascadeDepth(table)) : kind === 'update' ? 1 : 0;
 }
 
 /** Transactions that lock their rows in the same order cannot deadlock on them. */
@@ -62,16 +68,15 @@ function byKey(a: RowChange, b: RowChange): number {
   return first < second ? -1 : first > second ? 1 : 0;
 }
 
-function needsOf(
-  writer: BatchWriter,
-  sources: ReadonlySet<BatchWriter>,
-  writers: readonly BatchWriter[],
-  rules: readonly KeyRule[],
-): number[] {
-  const own = rules.filter((rule) => concerns(rule.then, writer.shape));
-  return writers.flatMap((other, i) =>
-    sources.has(other) || own.some((rule) => concerns(rule.first, other.shape)) ? [i] : [],
-  );
+/** The graph has a node for each group, then one for each rule: groups need rules, and rules need groups. */
+function needsOf(groups: readonly Batch[], writers: readonly BatchWriter[], rules: readonly KeyRule[]): number[][] {
+  const numbers = new Map(writers.map((writer, i) => [writer, i]));
+  const ofGroups = writers.map(({ shape }, i) => [
+    ...[...awaited(groups[i])].flatMap((writer) => numbers.get(writer) ?? []),
+    ...rules.flatMap((rule, r) => (concerns(rule.then, shape) ? [groups.length + r] : [])),
+  ]);
+  const ofRules = rules.map((rule) => writers.flatMap(({ shape }, i) => (concerns(rule.first, shape) ? [i] : [])));
+  return [...ofGroups, ...ofRules];
 }
 
 /** The writers that bring values which these changes write. Such a need may have no foreign key behind it. */

@@ -5,6 +5,7 @@ import { CellKeys, Pending, type Cell } from './cells';
 import { components } from './components';
 import { concerns, type KeyRule, type KeyUse } from './key-rules';
 import { byWriter, type Batch } from './order';
+import { canPark, Parking } from './parking';
 import { BoundedCache, cellsAt, type Forms, type RowChange, type RowForm } from './row-change';
 
 /** Row `from` runs before row `to`. */
@@ -14,6 +15,7 @@ interface Edge {
   /** Which of the two rows lifts the edge by leaving `columns` null for a while. */
   readonly lift: KeyRule['lift'];
   readonly columns: readonly Column[];
+  readonly unique?: boolean | undefined;
   /** Whether the rows may share an INSERT, one after the other. */
   readonly sameStatement: boolean;
 }
@@ -27,6 +29,7 @@ const urgency = { delete: 0, update: 1, upsert: 2, insert: 2 };
 /** Orders rows one by one, keeping batches as large as the keys allow, and cuts cycles at nullable columns. */
 export class RowOrder {
   readonly #keys = new CellKeys();
+  readonly #parking = new Parking();
   readonly #cutForms = new Map<RowForm, BoundedCache<string, RowForm>>();
 
   constructor(
@@ -58,14 +61,14 @@ export class RowOrder {
 
   #edges(rows: readonly RowChange[]): Edge[] {
     const edges: Edge[] = [];
-    for (const { first, then, lift } of this.rules) {
+    for (const { first, then, lift, unique } of this.rules) {
       const firsts = new Map<unknown, number[]>();
       this.#eachKey(rows, first, (key, from) => firsts.get(key)?.push(from) ?? firsts.set(key, [from]));
       if (firsts.size === 0) continue;
       const { columns } = lift === 'first' ? first : then;
       this.#eachKey(rows, then, (key, to) => {
         for (const from of firsts.get(key) ?? []) {
-          const edge = { from, to, lift, columns, sameStatement: lift === 'then' };
+          const edge = { from, to, lift, columns, unique, sameStatement: lift === 'then' };
           // MySQL refuses to delete a row that refers to itself.
           if (from !== to || (then.side === 'before' && liftable(rows, edge).length > 0)) edges.push(edge);
         }
@@ -129,17 +132,19 @@ export class RowOrder {
     return { left: rows.filter((_, row) => !emitted[row]), stuck: ready.size === 0 };
   }
 
-  /** Lifts the edges that can be lifted: an old value is cleared now, and a new one is set at the very end. */
+  /** Lifts the edges that can be lifted: an old value is put aside now, and a new one is set at the very end. */
   #cut(rows: readonly RowChange[], edges: readonly Edge[]): void {
     const clearings: RowChange[] = [];
     for (const edge of edges) {
       const row = lifter(rows, edge);
-      const columns = liftable(rows, edge);
+      const nullable = liftable(rows, edge);
+      const columns = nullable.length > 0 ? nullable : parkable(rows, edge);
       const side = edge.lift === 'first' ? 'before' : 'after';
       const whole = row[side]!;
       if (cellsAt(whole, row.form, columns).every((cell) => cell === null)) continue;
       const without = [...whole];
-      for (const column of columns) without[row.form.positions.get(column)!] = null;
+      for (const column of columns)
+        without[row.form.positions.get(column)!] = column.nullable ? null : this.#parking.next(column);
       row[side] = without;
       const form = this.#cutForm(row.form, columns, side);
       if (side === 'before') clearings.push({ form, before: whole, after: without, instance: row.instance });
@@ -154,7 +159,7 @@ export class RowOrder {
     const key = side + columns.map((column) => original.positions.get(column)).join();
     const { table } = original.writer.shape;
     const { positions, label } = original;
-    const change = side === 'before' ? { setNull: columns } : { set: columns };
+    const change = side === 'before' && columns[0].nullable ? { setNull: columns } : { set: columns };
     return (
       forms.get(key) ??
       forms.remember(
@@ -178,6 +183,16 @@ function liftable(rows: readonly RowChange[], edge: Edge): Column[] {
   );
 }
 
+/** Where none can be null, one column that can hold a made-up value instead. */
+function parkable(rows: readonly RowChange[], edge: Edge): Column[] {
+  const { kind, table, set, where } = lifter(rows, edge).form.writer.shape;
+  if (!edge.unique || table.primaryKey.length === 0) return [];
+  const column = edge.columns.find(
+    (each) => canPark(each, table) && !where.includes(each) && (kind === 'delete' || set.includes(each)),
+  );
+  return column ? [column] : [];
+}
+
 /** All edges of one key that lie on a cycle. Cutting by key keeps the extra updates in one batch, and the rounds few. */
 function edgesToCut(rows: readonly RowChange[], edges: readonly Edge[]): Edge[] {
   const needs = rows.map((): number[] => []);
@@ -185,7 +200,8 @@ function edgesToCut(rows: readonly RowChange[], edges: readonly Edge[]): Edge[] 
   const component = new Int32Array(rows.length);
   components(needs).forEach((members, number) => members.forEach((row) => (component[row] = number)));
   const onCycle = edges.filter(({ from, to }) => component[from] === component[to]);
-  const chosen = onCycle.find((edge) => liftable(rows, edge).length > 0);
+  const chosen =
+    onCycle.find((edge) => liftable(rows, edge).length > 0) ?? onCycle.find((edge) => parkable(rows, edge).length > 0);
   if (!chosen) throw unbreakable(rows, onCycle);
   return onCycle.filter(({ columns, lift }) => columns === chosen.columns && lift === chosen.lift);
 }

@@ -10,6 +10,7 @@ import {
   ManyToOne,
   OneToMany,
   ref,
+  Table,
   Version,
   type Ref,
 } from 'dormouse-orm';
@@ -57,8 +58,31 @@ class Note {
   @ManyToOne(() => Team, lazy) @JoinColumn({ foreignKey: { onDelete: 'set null' } }) rival: Ref<Team> | null = null;
 }
 
+@Entity()
+@Table({ uniqueConstraints: { columnNames: ['team_id', 'place'] } })
+class Rank {
+  @Id() @GeneratedValue() @Column({ type: 'integer' }) id!: number;
+  @ManyToOne(() => Team, lazy) @JoinColumn({ nullable: false, foreignKey: { onDelete: 'cascade' } }) team!: Ref<Team>;
+  @Column({ type: 'integer', nullable: false }) place = 0;
+}
+
+@Entity()
+class Medal {
+  @Id() @GeneratedValue() @Column({ type: 'integer' }) id!: number;
+  @Version() @Column({ type: 'integer' }) version!: number;
+  @ManyToOne(() => Rank, lazy) @JoinColumn({ foreignKey: { onDelete: 'cascade' } }) rank!: Ref<Rank>;
+}
+
 describeOnEveryDatabase('the order of writes', (db) => {
-  const { run, store, read, writesOf, failureIn, column } = unitOf(db, { Team, Player, Folder, Ring, Note });
+  const { run, store, read, writesOf, failureIn, column } = unitOf(db, {
+    Team,
+    Player,
+    Folder,
+    Ring,
+    Note,
+    Rank,
+    Medal,
+  });
   let folders = 0;
   const folder = (parent?: Folder) => {
     const made = make(Folder, { id: ++folders, name: `f${folders}` });
@@ -172,17 +196,39 @@ describeOnEveryDatabase('the order of writes', (db) => {
     expect(ids).toEqual([...teams.slice(1), heir].map(({ id }) => id));
   });
 
-  test('two rows swap a unique value by way of null, and are refused where it cannot be null', async () => {
+  test('two rows swap a unique value, whether or not it can be null', async () => {
     const [x, y, f, g] = [make(Team, { code: 'x' }), make(Team, { code: 'y' }), folder(), folder()];
     await store(x, y, f, g);
     await run(async (em) => {
       [(await em.get(Team, x.id)).code, (await em.get(Team, y.id)).code] = ['y', 'x'];
     });
     expect(await read(Team, x.id)).toMatchObject({ code: 'y', version: 1 });
-    const error = await failureIn(async (em) => {
+    await run(async (em) => {
       [(await em.get(Folder, f.id)).name, (await em.get(Folder, g.id)).name] = [g.name, f.name];
     });
-    expect(error.code).toBe('FLUSH_CYCLE');
+    expect([(await read(Folder, f.id)).name, (await read(Folder, g.id)).name]).toEqual([g.name, f.name]);
+  });
+
+  test('the places in a list rotate under a unique key that takes no null', async () => {
+    const team = new Team();
+    const ranks = times(70, (place) => make(Rank, { team: ref(team), place }));
+    await store(team, ...ranks);
+    const ids = ranks.map(({ id }) => id);
+    const writes = await writesOf(async (em) =>
+      (await em.findMultiple(Rank, ids)).forEach((each, i) => (each!.place = (i + 1) % 70)),
+    );
+    expect(writes).toEqual(['update 70', 'update 70']);
+    expect(await column('select id from "rank" order by place')).toEqual([ids[69], ...ids.slice(0, 69)]);
+  });
+
+  test('a row that the database would delete along with another is deleted first', async () => {
+    const team = new Team();
+    const rank = make(Rank, { team: ref(team), place: 100 });
+    const medal = await store(make(Medal, { rank: ref(rank) }), rank, team);
+    await run((em) =>
+      [em.getReference(Team, team.id), em.getReference(Medal, medal.id)].forEach((each) => em.remove(each)),
+    );
+    expect(await read(Rank, rank.id)).toBeNull();
   });
 
   test('children move to a new parent that takes the unique value of their old one', async () => {

@@ -92,7 +92,8 @@ class Post {
 
 describeOnEveryDatabase('entities and their tables', (db) => {
   const entities = { Animal, Dog, Cat, Vehicle, Lorry, Shape, Circle, Square, Person, Gauge, Board, Post };
-  const { run, store, read, writesOf, failureIn, column } = unitOf(db, entities);
+  const unit = unitOf(db, entities);
+  const { run, store, read, writesOf, failureIn, column } = unit;
 
   test('the subclasses of one table share an insert, and are numbered in the order of persist', async () => {
     const animals = [new Dog(), new Cat(), new Dog()];
@@ -207,5 +208,30 @@ describeOnEveryDatabase('entities and their tables', (db) => {
     expect(found.deletedAt).toBeInstanceOf(Date);
     expect([await read(Board, board.id), await read(Post, first.id)]).toEqual([null, null]);
     expect(await column('select board_id from post')).toEqual(times(3, () => board.id));
+  });
+
+  test('an entity without a snapshot is deleted too, softly or not', async () => {
+    const [board, other, lorry] = [new Board(), new Board(), new Lorry()];
+    await store(board, other, lorry);
+    await unit.emf.createEntityAgent().delete(board);
+    await run(async (em) => {
+      for (const [name, id] of [
+        ['Board', other.id],
+        ['Lorry', lorry.id],
+      ] as [string, number][]) {
+        em.remove(
+          (await em
+            .createQuery(`select x from ${name} x where x.id = ${id}`)
+            .setReadOnly(true)
+            .getSingleResult()) as object,
+        );
+      }
+    });
+    expect([await read(Board, board.id), await read(Board, other.id), await read(Lorry, lorry.id)]).toEqual([
+      null,
+      null,
+      null,
+    ]);
+    expect(await column('select id from board where id >= ?', board.id)).toHaveLength(2);
   });
 });
