@@ -3,9 +3,9 @@ import { PersistenceException } from '@dormouse/core';
 /** The command cannot do what was asked. The message names the cause and the cure. */
 export class CommandError extends Error {}
 
-/** Takes the password out of anything that looks like a connection URL or string. */
+/** Takes the password out of anything that looks like a connection URL. */
 export const withoutPasswords = (text: string): string =>
-  text.replace(/(\b[a-z][\w+]*:\/\/[^\s:/@]*:)\S*@/gi, '$1***@').replace(/\b(password=)[^\s&]+/gi, '$1***');
+  text.replace(/(\b[a-z][\w+]*:\/\/[^\s:/@]*:)\S*@/gi, '$1***@').replace(/([?&]password=)[^\s&]+/gi, '$1***');
 
 export const messageOf = (error: unknown): string => String((error as { message?: unknown } | null)?.message ?? error);
 

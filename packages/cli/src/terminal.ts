@@ -14,7 +14,8 @@ const TICKS_PER_LOG_LINE = 10;
 export const printable = (text: string): string =>
   text.replace(OBEYED, (mark) => SHORT_ESCAPES[mark] ?? `\\u${mark.charCodeAt(0).toString(16).padStart(4, '0')}`);
 
-const printableLines = (text: string): string => text.split(/\r?\n/).map(printable).join('\n');
+/** Leaves line feeds and tabs, which SQL may hold, and which can hide nothing. */
+const printableLines = (text: string): string => text.replaceAll('\r\n', '\n').replace(/[^\n\t]+/g, printable);
 
 /** The only way to the user. Results go to standard output and everything else to standard error. */
 export class Terminal {

@@ -1,6 +1,7 @@
 import { describeOnEveryDatabase, type TestDatabase } from '../../core/test/support/databases';
 import { App, succeeded } from './support/app';
 import { typeErrorsIn } from './support/compile';
+import { shop } from './support/shop';
 
 /** Introspects, and points the app's config at the result. */
 async function introspect(db: TestDatabase) {
@@ -162,6 +163,23 @@ describeOnEveryDatabase('introspect, on types of one database', (db) => {
     expect(warnings).toMatch(/Column things\.(mood|loose) has/);
     expect(await app.ok('schema', 'diff')).toBe('');
     expect(JSON.parse(await app.ok('query', '--json', 'FROM Thing t'))).toMatchObject([row]);
+  });
+});
+
+describeOnEveryDatabase('introspect, on tables that lack a primary key', (db) => {
+  test('maps a join table and a table with a unique key, beside tables that Dormouse made', async () => {
+    const made = new App();
+    made.useModel(db, shop);
+    await made.ok('schema', 'create');
+    await db.sql('create table tags (code varchar(8) not null unique)');
+    await db.sql(`create table favourites (customer_id integer, purchase_id bigint,
+      foreign key (customer_id) references customer (id), foreign key (purchase_id) references purchase (id))`);
+
+    const { app, warnings } = await introspect(db);
+    expect(warnings).toBe('');
+    expect(app.read('entities/tag.ts')).toMatch(/@Id\(\) .* code!: string/);
+    expect(app.read('entities/purchase.ts')).toMatch(/@ManyToMany\(.* customers = /);
+    await app.ok('schema', 'validate');
   });
 });
 

@@ -155,6 +155,14 @@ describe('the command', () => {
     expect(stderr).not.toContain('s3cret');
   });
 
+  test('takes a SQLite file that does not exist for empty, and does not create it', async () => {
+    const app = new App();
+    app.useModel({ connection: { url: `sqlite:${app.directory}/new.db` } }, shop);
+    expect(await app.fails('schema', 'validate')).toMatch(/new\.db does not exist[^]*Table customer is missing/);
+    expect(await app.fails('query', 'FROM Customer c')).toMatch(/new\.db does not exist/);
+    expect(app.list('.')).not.toContain('new.db');
+  });
+
   test('explains a missing config and a mistyped command', async () => {
     const app = new App();
     expect(await app.fails('diagram')).toMatch(/^error: There is no dormouse\.config\.ts.*--config\.\n$/);

@@ -1,5 +1,5 @@
 import { readdirSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { isAbsolute, join, relative, resolve } from 'node:path';
 import { CommandError } from '../failure';
 
 const isSource = (name: string): boolean => /\.[cm]?[jt]sx?$/.test(name) && !/\.d\.[cm]?ts$/.test(name);
@@ -15,7 +15,7 @@ function sourcesUnder(directory: string): string[] {
     });
 }
 
-/** The files named, and the source files under the directories named. */
+/** The files named, and the source files under the directories named. A path stays relative if it was. */
 export function findSourceFiles(directory: string, paths: readonly string[]): string[] {
   const files = paths.flatMap((given) => {
     const path = resolve(directory, given);
@@ -26,7 +26,7 @@ export function findSourceFiles(directory: string, paths: readonly string[]): st
     }
     const found = stats.isDirectory() ? sourcesUnder(path) : [path];
     if (found.length === 0) throw new CommandError(`There is no TypeScript or JavaScript file under ${given}.`);
-    return found;
+    return isAbsolute(given) ? found : found.map((file) => relative(directory, file));
   });
   return [...new Set(files)];
 }

@@ -1,4 +1,4 @@
-import { relative } from 'node:path';
+import { resolve } from 'node:path';
 import { QuerySemanticException, QuerySyntaxException, type Tooling } from '@dormouse/core';
 import type { Command } from 'commander';
 import { findSourceFiles } from '../check/files';
@@ -36,13 +36,13 @@ async function check(context: Context, paths: readonly string[]): Promise<void> 
 
   for (const [done, file] of files.entries()) {
     terminal.showProgress(`Checking file ${done + 1} of ${files.length}`);
-    const found = findQueries(file, readSourceText(file), entityNames);
+    const found = findQueries(file, readSourceText(resolve(directory, file)), entityNames);
     dynamic += found.dynamic;
     for (const query of found.queries) {
       checked++;
       seen.add(query.text);
       const fault = faultOf(model, query.text);
-      if (fault) report(placeOf(relative(directory, file), query, fault), fault);
+      if (fault) report(placeOf(file, query, fault), fault);
     }
   }
   // Those whose text is not among the files have no line to point at.

@@ -131,7 +131,7 @@ async function down({ terminal }: Context, migrator: Migrator): Promise<void> {
 async function status(context: Context, exitCode: boolean | undefined): Promise<void> {
   const { terminal } = context;
   const project = await context.project();
-  const all = await project.withDatabase(terminal, (database) => new Migrator(project, database).status());
+  const all = await project.inspectDatabase(terminal, (database) => new Migrator(project, database).status());
   for (const each of all)
     terminal.print(`${isPending(each) ? 'pending' : 'applied'}  ${each.name}${STATE_NOTES[each.state] ?? ''}`);
   if (all.length === 0)

@@ -2,7 +2,7 @@ import type { Tooling } from '@dormouse/core';
 import type { Command } from 'commander';
 import type { Context } from '../context';
 import { addDecisionOptions, parseRenames, type Decisions } from '../migrations/consent';
-import { requireExistingDatabase } from '../project/project';
+
 import { printable } from '../terminal';
 
 const MATCHES = 'The database matches the model.';
@@ -37,8 +37,7 @@ async function create({ terminal, project }: Context): Promise<void> {
 async function validate(context: Context): Promise<void> {
   const { terminal } = context;
   const project = await context.project();
-  requireExistingDatabase(project.config);
-  await project.withDatabase(terminal, ({ schemaManager }) =>
+  await project.inspectDatabase(terminal, ({ schemaManager }) =>
     terminal.progress('Reading the schema', () => schemaManager.validate()),
   );
   terminal.print(MATCHES);
@@ -49,7 +48,7 @@ async function diff(context: Context, options: Decisions & { exitCode?: boolean 
   const { terminal } = context;
   const request = { rename: parseRenames(options.rename), drop: options.drop };
   const project = await context.project();
-  const change = await project.withDatabase(terminal, (database) =>
+  const change = await project.inspectDatabase(terminal, (database) =>
     terminal.progress('Reading the schema', () => database.planChange(request)),
   );
   for (const sql of change.up.statements) terminal.print(`${sql};`);

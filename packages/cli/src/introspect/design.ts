@@ -72,6 +72,15 @@ const isUnique = ({ primaryKey, indexes }: Tooling.Table, columns: readonly stri
       ),
   );
 
+/** A unique key over required columns does the work of a missing primary key. */
+function withKey(table: Tooling.Table): Tooling.Table {
+  if (table.primaryKey.length > 0) return table;
+  const key = table.indexes.find(
+    ({ unique, plain, columns }) => unique && plain && columns.every(({ name }) => !columnOf(table, name).nullable),
+  );
+  return key ? { ...table, primaryKey: key.columns.map(({ name }) => name) } : table;
+}
+
 /** Mappings refuse names that some database would refuse or cut. */
 const isMappable = (name: string): boolean =>
   name !== '' && Buffer.byteLength(name) <= 63 && !/\s$|[\0\ud800-\udfff]/.test(name);
@@ -82,10 +91,14 @@ export class SchemaDesign {
   readonly remarks: string[] = [];
 
   constructor(all: readonly Tooling.Table[]) {
-    const tables = all.flatMap((table) => this.mappablePart(table, all));
-    const joinTables = tables.filter((table) => isJoinTable(table, tables));
+    const candidates = all.map(withKey).flatMap((table) => this.mappablePart(table, all));
+    const joinTables = candidates.filter((table) => isJoinTable(table, candidates));
     const classNames = new NameSpace(RESERVED_CLASSES);
-    for (const table of tables.filter((each) => !joinTables.includes(each))) {
+    for (const table of candidates.filter((each) => !joinTables.includes(each))) {
+      if (table.primaryKey.length === 0) {
+        this.remarks.push(`Table ${table.name} is left out: it has no primary key.`);
+        continue;
+      }
       const words = singular(wordsOf(table.name));
       const name = pascalCase(words, 'table');
       const claimed = classNames.claim(name, `${name}Entity`);
@@ -103,12 +116,12 @@ export class SchemaDesign {
       return [];
     };
     const names = table.columns.map(({ name }) => name);
-    if (table.primaryKey.length === 0) return leaveOut('it has no primary key');
+
     const unfit = [table.name, ...names].find((name) => !isMappable(name));
     if (unfit !== undefined) return leaveOut(`the name "${unfit}" is one that not every database allows`);
     if (new Set(names.map((name) => name.toLowerCase())).size < names.length)
       return leaveOut('two columns differ only in case');
-    if (all.find(({ name }) => name.toLowerCase() === table.name.toLowerCase()) !== table) {
+    if (all.find(({ name }) => name.toLowerCase() === table.name.toLowerCase())?.name !== table.name) {
       return leaveOut('its name differs from that of another table only in case');
     }
     for (const { name, sqlType, options } of table.columns.filter(({ known }) => !known)) {
@@ -264,7 +277,7 @@ function isJoinTable(table: Tooling.Table, all: readonly Tooling.Table[]): boole
       table.columns.map(({ name }) => name),
       keyColumns,
     ) &&
-    sameSet(table.primaryKey, keyColumns) &&
+    (table.primaryKey.length === 0 || sameSet(table.primaryKey, keyColumns)) &&
     table.foreignKeys.every(leadsToEntity) &&
     !all.some(({ foreignKeys }) => foreignKeys.some((key) => refersTo(key, table)))
   );

@@ -216,16 +216,25 @@ export class EntityFile {
   }
 
   private constraints(table: Tooling.Table): Record<string, Value> {
-    const indexes = table.indexes.filter(({ name, plain, unique, columns }) => {
-      const listable = unique || columns.every((column) => !/,|^\s|\s(asc|desc)$/i.test(column.name));
-      if (!plain || !listable)
-        this.remarks.push(`The index ${name} of ${table.name} cannot be put in a mapping. Migrations leave it alone.`);
-      return plain && listable;
-    });
+    const comesWithKey = ({ name, unique }: Tooling.Index): boolean =>
+      !unique && table.foreignKeys.some((key) => key.name === name);
+    const indexes = table.indexes
+      .filter((index) => !comesWithKey(index))
+      .filter(({ name, plain, unique, columns }) => {
+        const listable = unique || columns.every((column) => !/,|^\s|\s(asc|desc)$/i.test(column.name));
+        if (!plain || !listable)
+          this.remarks.push(
+            `The index ${name} of ${table.name} cannot be put in a mapping. Migrations leave it alone.`,
+          );
+        return plain && listable;
+      });
     const isConstraint = ({ unique, columns }: Tooling.Index): boolean =>
       unique && !columns.some(({ descending }) => descending);
+    // A name of the kind that foreign keys are given by default could clash with one.
     const usable = (name: string | undefined): string | undefined =>
-      name && /^[ -~]{0,62}[!-~]$/.test(name) ? name : undefined;
+      name && /^[ -~]{0,62}[!-~]$/.test(name) && !name.toLowerCase().startsWith(`fk_${table.name}_`.toLowerCase())
+        ? name
+        : undefined;
     const indexNames = indexes.map(({ name }) => name?.toLowerCase());
     return {
       uniqueConstraints: indexes

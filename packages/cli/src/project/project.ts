@@ -49,6 +49,14 @@ export class Project {
     return loadTooling().openModel(this.config);
   }
 
+  /** For a command that only reads. A SQLite file that does not exist is taken for an empty database. */
+  inspectDatabase<T>(terminal: Terminal, work: (database: Tooling.Database) => Promise<T>): Promise<T> {
+    const absence = absenceOfDatabase(this.config);
+    if (!absence) return this.withDatabase(terminal, work);
+    terminal.note(`note: ${absence}`);
+    return withDatabase({ ...this.config, url: 'sqlite::memory:', logging: false } as Config, terminal, work);
+  }
+
   withDatabase<T>(terminal: Terminal, work: (database: Tooling.Database) => Promise<T>): Promise<T> {
     return withDatabase({ ...this.config, logging: false } as Config, terminal, work);
   }
@@ -70,10 +78,14 @@ export async function withDatabase<T>(
 export const isInMemory = ({ url }: Config): boolean => typeof url === 'string' && /^sqlite:(\/\/)?:memory:/.test(url);
 
 /** SQLite answers a mistyped name by creating an empty database, which a command that only reads should not leave. */
-export function requireExistingDatabase(config: Config): void {
+function absenceOfDatabase(config: Config): string | undefined {
   const file = typeof config.url === 'string' && /^sqlite:(?:\/\/)?([^?%]+)$/.exec(config.url)?.[1];
-  if (file && !isInMemory(config) && !existsSync(file))
-    throw new CommandError(`The SQLite database ${file} does not exist.`);
+  return file && !isInMemory(config) && !existsSync(file) ? `The SQLite database ${file} does not exist.` : undefined;
+}
+
+export function requireExistingDatabase(config: Config): void {
+  const absence = absenceOfDatabase(config);
+  if (absence) throw new CommandError(absence);
 }
 
 /** To an ES module, the default export of a file that tsc has made CommonJS is the whole of its `exports`. */

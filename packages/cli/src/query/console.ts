@@ -136,6 +136,7 @@ export class JpqlConsole {
   private interrupt(): void {
     // Ending the process closes the connection, and the database rolls back.
     if (this.#running) return void process.kill(process.pid, 'SIGINT');
+    if (!this.#pending && !this.#reader.line) this.terminal.note('\n(To leave, type .exit or press Ctrl+D.)');
     this.#pending = '';
     this.#reader.write(null, { ctrl: true, name: 'e' });
     this.#reader.write(null, { ctrl: true, name: 'u' });

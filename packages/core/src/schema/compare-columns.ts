@@ -94,7 +94,7 @@ function mapped(live: ColumnShape, at: number, comparison: TableComparison): Col
   const inKey = comparison.live.primaryKey?.columns.includes(live.name) && !comparison.wanted.primaryKey;
   if (live.nullable !== wanted.nullable && !inKey && !live.computed) {
     const difference = live.nullable ? 'allows NULL, but the model does not' : 'is NOT NULL, but the model allows null';
-    change({ nullable: wanted.nullable }, difference, wanted.generated);
+    change({ nullable: wanted.nullable }, difference, wanted.generated || (live.nullable && comparison.wanted.isLink));
   }
 
   if (wanted.computed ? !isWorded('computed') : live.computed && !wanted.generated) {

@@ -97,9 +97,13 @@ export function comparePrimaryKey(
   const [live, wanted] = [comparison.live.primaryKey, comparison.wanted.primaryKey];
   if (!wanted) return live?.columns.some((column) => droppedColumns.includes(column)) ? undefined : live;
   if (comparison.additive || (live && sameSet(live.columns, wanted.columns))) return live;
+  const standsIn = (index: IndexShape): boolean =>
+    index.unique && index.plain && sameSet(columnsOf(index), wanted.columns);
+  if (!live && comparison.live.indexes.some(standsIn)) return undefined;
   const has = live ? `the primary key ${listed(live.columns)}` : 'no primary key';
   comparison.findings.differs(
     `Table ${displayName(comparison.live)} has ${has}, but the model has ${listed(wanted.columns)}.`,
+    !live && comparison.wanted.isLink,
   );
   return { name: live?.name, columns: wanted.columns };
 }

@@ -27,6 +27,8 @@ export interface TargetColumn extends ColumnShape {
 
 export interface TargetTable extends TableShape {
   readonly columns: readonly TargetColumn[];
+  /** A join or collection table. Many that exist have no primary key, and work without. */
+  readonly isLink?: boolean;
 }
 
 /** A column whose ids come from a sequence, or from the table that stands in for one. */
@@ -86,6 +88,7 @@ class TargetBuilder {
   /** What existing rows hold in a column that Dormouse itself maintains, when it is added to their table. */
   readonly #fills = new Map<Column, NonNullable<Stored>>();
   readonly #discriminators = new Set<Column>();
+  readonly #linkTables = new Set<Table>();
 
   constructor(
     model: Model,
@@ -93,6 +96,8 @@ class TargetBuilder {
     private readonly codecs: Codecs,
   ) {
     for (const entity of model.entities.values()) {
+      for (const { link } of [...entity.plurals, ...entity.toOnes])
+        if (link.kind === 'table') this.#linkTables.add(link.table);
       if (entity.version) this.#fills.set(entity.version.column, entity.version.column.type.name === 'bigint' ? 0n : 0);
       if (!entity.discriminatorColumn) continue;
       this.#discriminators.add(entity.discriminatorColumn);
@@ -109,6 +114,7 @@ class TargetBuilder {
     return {
       ...this.dialect.locate(table),
       columns,
+      isLink: this.#linkTables.has(table),
       primaryKey: key && { columns: key },
       foreignKeys: [
         ...table.foreignKeys.map(({ name, columns, target, targetColumns, onDelete }) => ({

@@ -141,6 +141,7 @@ export declare namespace Tooling {
 
   /** A foreign key that exists. */
   interface ForeignKey {
+    readonly name?: string | undefined;
     readonly columns: readonly string[];
     readonly target: { readonly name: string; readonly schema?: string | undefined };
     readonly targetColumns: readonly string[];

@@ -88,6 +88,29 @@ describeOnEveryDatabase('a diff', (db) => {
     await rejects("insert into customer (id, full_name) values (2, 'x')");
   });
 
+  test('converts values as the other databases do', async () => {
+    const model = (day: string, instant: string, scale: number) => ({
+      Sale: {
+        attributes: {
+          id,
+          ...columns({
+            day: { type: day },
+            instant: { type: instant },
+            price: { type: 'decimal', precision: 8, scale },
+          }),
+        },
+      },
+    });
+    await migrateTo(db, model('date', 'timestamp', 3));
+    await db.sql("insert into sale values (1, '2024-02-29', '2024-02-29 10:00:00.000', 1.256)");
+    await migrateTo(db, model('timestamp', 'date', 2));
+
+    const emf = await db.open({ entities: entitiesOf(model('timestamp', 'date', 2)), schema: 'none' });
+    const jpql = 'SELECT s.instant FROM Sale s WHERE s.day = :day AND s.price = 1.26';
+    const query = emf.createEntityManager().createQuery(jpql).setParameter('day', new Date('2024-02-29'));
+    expect(await query.getResultList()).toEqual(['2024-02-29']);
+  });
+
   test('drops only what it is told to', async () => {
     await migrateTo(db, {
       Box: { table: { indexes: [{ columnList: 'size' }] }, attributes: { id, ...columns({ size: {}, old: {} }) } },
@@ -239,4 +262,24 @@ describeOnEveryDatabase(
     });
   },
   ['better-sqlite3', 'sqlite3'],
+);
+
+describeOnEveryDatabase(
+  'a read-only connection',
+  (db) => {
+    test('validates, though the server cannot be asked how it words a check', async () => {
+      const price = {
+        column: { type: 'decimal', defaultSql: '1 + 1.5', check: { constraint: 'price between 0 and 9' } },
+      };
+      await migrateTo(db, { Item: { attributes: { id, price } } });
+      const url = `${db.url}?options=${encodeURIComponent('-c default_transaction_read_only=on')}`;
+      await db.open({ url, entities: entitiesOf({ Item: { attributes: { id, price } } }), schema: 'validate' });
+
+      const entities = entitiesOf({ Item: { attributes: { id, price, name: { column: true } } } });
+      expect((await failureOf(db.open({ url, entities, schema: 'validate' }))).failures).toEqual([
+        'Column item.name is missing.',
+      ]);
+    });
+  },
+  ['pg'],
 );

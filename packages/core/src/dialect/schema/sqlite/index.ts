@@ -21,7 +21,7 @@ const FITS: Partial<Record<ValueType, (column: string) => string>> = {
   decimal: isNumber,
   boolean: (column) => `${column} in (0, 1)`,
   json: (column) => `json_valid(${column})`,
-  date: (column) => `date(${column}) is ${column}`,
+  date: (column) => `date(${column}) is substr(${column}, 1, 10)`,
   time: (column) => `time(${column}) is not null`,
   timestamp: (column) => `datetime(${column}) is not null`,
 };
@@ -129,9 +129,10 @@ export class SqliteSchema extends StandardDdl implements SchemaDialect {
     const copied = after.columns.filter(
       (column) => !column.computed && (!addedColumns.includes(column) || column.fill),
     );
-    const values = copied.map((column) =>
-      addedColumns.includes(column) ? column.fill : this.spelling.quote(column.name),
-    );
+    const values = copied.map((column) => {
+      const old = before.columns.find(({ name }) => name === column.name);
+      return old ? this.converted(old, column) : column.fill;
+    });
     const keepsCounter = [before, after].every((table) => table.columns.some((column) => column.identity));
     const [original, replacement] = [before, copy].map((table) => this.spelling.table(table));
     const statements = [
@@ -165,6 +166,16 @@ export class SqliteSchema extends StandardDdl implements SchemaDialect {
         ...(before.triggers ?? []),
       ],
     };
+  }
+
+  /** Affinity converts between text and numbers. Where the stored form changes otherwise, this does. */
+  private converted(before: ColumnShape, after: ColumnShape): string {
+    const name = this.spelling.quote(after.name);
+    const [from, to] = [before, after].map(({ type }) => this.types.recognise(type));
+    if (from?.name === 'date' && to?.name === 'timestamp') return `strftime('%Y-%m-%d %H:%M:%f', ${name})`;
+    if (from?.name === 'timestamp' && to?.name === 'date') return `date(${name})`;
+    const losesDigits = to?.scale !== undefined && to.scale < (from?.scale ?? Infinity);
+    return losesDigits ? `iif(${name} = cast(${name} as integer), ${name}, round(${name}, ${to.scale}))` : name;
   }
 
   /** Only a rebuild changes a column or a primary key. */
