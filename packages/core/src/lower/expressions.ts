@@ -7,6 +7,7 @@ import {
   type RegisteredFunction,
   storageOf,
   type Subquery,
+  type Type,
 } from '../analyse';
 import type { Operand, Placement } from '../dialect/query';
 import { unreachable } from '../errors';
@@ -27,8 +28,11 @@ export function lowerOperands(
 ): Operand[] {
   if (expression.kind === 'input') return block.lowering.inputs.operands(expression, placement);
   if (expression.kind === 'row') return expression.items.flatMap((item) => lowerOperands(block, item));
-  const layout = layoutOf(expression.type);
-  const pieces = block.known?.get(expressionKey(expression)) ?? lowerPieces(block, expression);
+  return operandsOf(block.known?.get(expressionKey(expression)) ?? lowerPieces(block, expression), expression.type);
+}
+
+export function operandsOf(pieces: readonly Sql[], type: Type): Operand[] {
+  const layout = layoutOf(type);
   return pieces.map((piece, index) => ({ sql: piece, type: layout[index] }));
 }
 

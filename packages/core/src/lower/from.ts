@@ -16,8 +16,8 @@ import {
 } from '../sql';
 import type { Block, Bound } from './block';
 import { JoinList } from './join-list';
-import { filteredRow, linkTable, linkToTarget, navigate, type Navigated } from './navigate';
-import { columnOf } from './places';
+import { filteredRow, linkTable, linkToTarget, navigate, type Navigated, ownerColumn } from './navigate';
+
 import { lowerConjuncts } from './predicates';
 import { lowerQuery } from './query';
 
@@ -122,7 +122,7 @@ function outerJoinThroughTable(
 ): void {
   const { lowering, from } = block;
   const owners = block.using({ lenient: true }, () =>
-    link.ownerColumns.map((column) => columnOf(block, owner, column)),
+    link.ownerColumns.map((column) => ownerColumn(block, owner, column)),
   );
   const entity = filteredRow(lowering, (variable.type as Variable['type'] & { kind: 'entity' }).entity);
   const linkOf = (): { source: JoinList; row: Bound['link']; toOwner: Sql[]; toTarget: Sql[] } => {

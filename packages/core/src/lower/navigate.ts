@@ -7,7 +7,7 @@ import { Block, type Bound } from './block';
 import type { Lowering } from './context';
 import { entityRow, type EntityRow, type Row } from './entity-row';
 import { JoinList } from './join-list';
-import { columnOf } from './places';
+import { columnOf, rowOf } from './places';
 import { lowerCondition } from './predicates';
 
 /** An entity's tables, restricted by the filters in force. */
@@ -52,7 +52,7 @@ export function navigate(block: Block, { owner, attribute, entity: narrowed, key
   const { link } = attribute;
   const guards: Sql[] = [];
   const ownerColumns = link.kind === 'ownColumns' ? link.columns : link.ownerColumns;
-  const owners = block.using({ guards }, () => ownerColumns.map((column) => columnOf(block, owner, column)));
+  const owners = block.using({ guards }, () => ownerColumns.map((column) => ownerColumn(block, owner, column)));
   const finish = (tables: JoinList, holder: Row, columns: readonly Column[], bound: Bound): Navigated => {
     const own = columns.map((column) => holder.column(column));
     return { tables, own, owners, on: [...equalities(own, owners), ...guards], bound: { ...bound, presence: own[0] } };
@@ -85,6 +85,14 @@ export function navigate(block: Block, { owner, attribute, entity: narrowed, key
     total: entity === target,
   });
   return finish(tables, linkRow, link.columns, { entity: row, link: linkRow });
+}
+
+/** A foreign key can stand in for the entity that a path goes through, unless a filter may hide that entity. */
+export function ownerColumn(block: Block, owner: Place, column: Column): Sql {
+  if (owner.kind === 'attribute' && owner.type.kind === 'embeddable') return ownerColumn(block, owner.owner, column);
+  const filtered = owner.type.kind === 'entity' && filtersOn(block.lowering, owner.type.entity).size > 0;
+  const byKey = owner.kind !== 'variable' && owner.kind !== 'treat';
+  return filtered && byKey ? rowOf(block, owner, 'inner').column(column) : columnOf(block, owner, column);
 }
 
 export function linkTable(lowering: Lowering, { table }: LinkTable): [JoinList, Row] {

@@ -78,11 +78,11 @@ export function rowOf(block: Block, place: Place, wanted: 'inner' | 'left'): Ent
   const treated = isTreated(place);
   const type = block.lenient || treated ? 'left' : wanted;
   const path = placeKey(place);
-  const row =
-    block.joined(variable, `inner ${path}`) ?? block.joined(variable, `${type} ${path}`) ?? join(block, place, type);
-  block
-    .siteFor(variable)
-    .paths.set(block.joined(variable, `inner ${path}`) === row ? `inner ${path}` : `${type} ${path}`, row);
+  let row = block.joined(variable, `inner ${path}`) ?? block.joined(variable, `${type} ${path}`);
+  if (!row) {
+    row = join(block, place, type);
+    block.siteFor(variable).paths.set(`${type} ${path}`, row);
+  }
   if (treated && wanted === 'inner') block.guards?.push(isNotNull(row.key()[0]));
   return row;
 }

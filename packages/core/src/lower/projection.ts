@@ -1,4 +1,4 @@
-import { type Fetch, keyPlace, layoutOf, plain, type Place, type Result, type Type, variablePlace } from '../analyse';
+import { type Fetch, keyPlace, plain, type Place, type Result, type Type, variablePlace } from '../analyse';
 import type { Operand } from '../dialect/query';
 import type { ToOneAttribute } from '../metamodel/attributes';
 import type { EmbeddableModel } from '../metamodel/model';
@@ -7,6 +7,7 @@ import type { EmbeddableShape, EntityShape, JoinedFetch, Shape, ValueShape } fro
 import { equalities, type Sql } from '../sql';
 import type { Block } from './block';
 import { entityRow, type EntityRow, type Row } from './entity-row';
+import { operandsOf } from './expressions';
 import { fetchTreeOf } from './fetches';
 import { lowerPlace, rowOf } from './places';
 
@@ -104,11 +105,7 @@ export class Projection {
     return this.block.using({ lenient: true }, () => {
       const { type } = place;
       if (type.kind === 'entity') return this.entity(rowOf(this.block, place, 'left'), []);
-      const layout = layoutOf(type);
-      return this.value(
-        type,
-        lowerPlace(this.block, place).map((sql, index) => ({ sql, type: layout[index] })),
-      );
+      return this.value(type, operandsOf(lowerPlace(this.block, place), type));
     });
   }
 }

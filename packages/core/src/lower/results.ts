@@ -2,19 +2,17 @@ import {
   type Fetch,
   forEachPlace,
   isOwnerOf,
-  layoutOf,
   type Order,
   plain,
   type Select,
   type Variable,
   variableOf,
 } from '../analyse';
-import type { Operand } from '../dialect/query';
+
 import type { PlanOptions, SelectPlan, Shape } from '../plan/types';
 import {
   columnName,
   derivedTable,
-  type Getter,
   outerRelationsOf,
   raw,
   type Relation,
@@ -26,7 +24,7 @@ import {
 import { Block } from './block';
 import type { Lowering } from './context';
 import type { EntityRow } from './entity-row';
-import { entityRowOf } from './expressions';
+import { entityRowOf, operandsOf } from './expressions';
 import {
   allFetches,
   chooseChain,
@@ -42,8 +40,9 @@ import {
 import { columnsOfTable, joinVariable } from './from';
 import { JoinList } from './join-list';
 import { joinByKey } from './navigate';
+import { pageWithin } from './page';
 import { identifyingPositions, Projection, shapeOf } from './projection';
-import { type Page, SelectBuilder } from './select';
+import { SelectBuilder } from './select';
 import { withoutNeedlessNulls } from './sorting';
 
 export interface LoweredResults extends Pick<SelectPlan, 'items' | 'resultKey' | 'lockAfterwards'> {
@@ -143,16 +142,14 @@ class Results {
     const block = new Block(lowering, undefined, new JoinList({ relation, source }));
     const projection = new Projection(block, this.#chain);
     const shapes = columnsOfTable(relation, select.columns).map((pieces, index) => {
-      const { type } = select.columns[index];
-      const layout = layoutOf(type);
-      if (type.kind !== 'entity')
-        return projection.value(
-          type,
-          pieces.map((sql, part): Operand => ({ sql, type: layout[part] })),
-        );
-      const entity = lowering.unfiltered(() => joinByKey(lowering, block.from, type.entity, pieces, 'left'));
       const column = select.columns[index];
-      if (column.kind === 'path' && column.place.kind === 'variable') block.bind(column.place.variable, { entity });
+      const { type } = column;
+      if (type.kind !== 'entity') return projection.value(type, operandsOf(pieces, type));
+      const variable = column.kind === 'path' && column.place.kind === 'variable' ? column.place.variable : undefined;
+      const join = (): EntityRow => joinByKey(lowering, block.from, type.entity, pieces, 'left');
+      // The page has filtered its variables already, but not an entity of which it has read only the foreign key.
+      const entity = variable ? lowering.unfiltered(join) : join();
+      if (variable) block.bind(variable, { entity });
       const fetches = this.#fetchesOf(index);
       for (const { owner } of fetches) block.bind(variableOf(owner), { entity });
       joinFetches(block, fetches, this.#chain);
@@ -234,7 +231,7 @@ class Results {
 
   #finish(builder: SelectBuilder, columns: readonly Sql[], orderBy: readonly SortKey[]): SqlSelect {
     const { select, lowering } = this;
-    const query = builder.finish(columns, orderBy, this.#page(builder.page()), this.#distinct);
+    const query = builder.finish(columns, orderBy, pageWithin(builder.page(), this.options), this.#distinct);
     if (!this.#distinct || select.grouped || select.windows > 0 || !select.orderBy.some((order) => order.ambiguous))
       return query;
     // A result whose rows differ in a sort key goes where the first of them would.
@@ -250,19 +247,6 @@ class Results {
       return { ...key, sql: lowering.dialect.aggregate(first) };
     });
     return { ...query, distinct: false, groupBy: columns, orderBy: sorted };
-  }
-
-  /** `setFirstResult` and `setMaxResults` cut a page from what LIMIT and OFFSET have left. */
-  #page({ limit, offset }: Page): Page {
-    const { hasFirstResult, hasMaxResults } = this.options;
-    const first: Getter<number> = (run) => run.values.firstResult ?? 0;
-    const most: Getter<number> | undefined = hasMaxResults ? (run) => run.values.maxResults! : undefined;
-    return {
-      offset: !hasFirstResult ? offset : offset ? (run) => offset(run) + first(run) : first,
-      limit: !limit
-        ? most
-        : (run) => Math.min(Math.max(limit(run) - (hasFirstResult ? first(run) : 0), 0), most?.(run) ?? Infinity),
-    };
   }
 
   #describe(shapes: readonly Shape[]): Pick<LoweredResults, 'items' | 'resultKey'> {

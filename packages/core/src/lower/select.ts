@@ -1,39 +1,29 @@
-import {
-  conjunctsOf,
-  type Expression,
-  expressionKey,
-  type Input,
-  type Order,
-  type Select,
-  type Variable,
-} from '../analyse';
+import { type Expression, expressionKey, type Input, type Order, type Select, type Variable } from '../analyse';
 import type { Operand } from '../dialect/query';
 import {
   caseOf,
+  type ColumnRef,
   columnsIn,
   type Getter,
   op,
-  spansRows,
   perGroup,
   relationsOf,
   type SortKey,
+  spansRows,
   type Sql,
   type SqlCommonTable,
+  type SqlFrom,
   type SqlSelect,
 } from '../sql';
 import type { Block } from './block';
 import { lowerOperands } from './expressions';
 import { lowerFrom } from './from';
-import { JoinList } from './join-list';
 import type { Navigated } from './navigate';
+import { leaveOutOwner } from './owner-table';
+import type { Page } from './page';
 import { exactIfLoose, lowerCondition, lowerConjuncts } from './predicates';
 import { lowerCommonTables } from './query';
 import { rejectsNull, sortKeys, withoutNeedlessNulls } from './sorting';
-
-export interface Page {
-  readonly limit?: Getter<number> | undefined;
-  readonly offset?: Getter<number> | undefined;
-}
 
 /** Lowers the clauses of a select that decide its rows. The caller chooses its columns and its order. */
 export class SelectBuilder {
@@ -94,19 +84,13 @@ export class SelectBuilder {
   ): SqlSelect {
     const { block, select } = this;
     const { dialect } = block;
-    const replacements = this.#leaveOutOwner();
+    const replacements = leaveOutOwner(select, block.from, this.#joined.get(select.from[1]));
     const { from, conditions } = block.from.assemble(block.lowering);
-    const groupBy = new Set(this.#groupBy);
-    if (groupBy.size > 0 && from) {
-      // The analyser has checked that these follow from the keys. Not every database can see that for itself.
-      const own = new Set(relationsOf(from));
-      for (const piece of [...columns, ...orderBy.map((key) => key.sql), ...(this.#having ? [this.#having] : [])]) {
-        for (const column of columnsIn(piece, true))
-          if (own.has(column.relation) || replacements?.has(column)) groupBy.add(column);
-      }
-    }
+    const outputs = [...columns, ...orderBy.map((key) => key.sql), ...(this.#having ? [this.#having] : [])];
+    const groupBy =
+      from && this.#groupBy.length > 0 ? this.#withDependents(outputs, from, replacements) : this.#groupBy;
     // SQLite takes a query for one of a single group only if an aggregate is among its columns.
-    const marked = select.grouped && groupBy.size === 0 && !columns.some(spansRows);
+    const marked = select.grouped && groupBy.length === 0 && !columns.some(spansRows);
     const [first, ...rest] = columns;
     return {
       kind: 'select',
@@ -115,7 +99,7 @@ export class SelectBuilder {
       columns: marked ? [caseOf([[perGroup(op`count(*) >= 0`), first]]), ...rest] : columns,
       from,
       where: [...conditions, ...this.where],
-      groupBy: [...groupBy],
+      groupBy,
       having: this.#having,
       orderBy: withoutNeedlessNulls(orderBy, from),
       limit: limit && dialect.rowCount(limit),
@@ -126,41 +110,23 @@ export class SelectBuilder {
   }
 
   /**
-   * In `FROM Owner o JOIN o.items x WHERE o IN :owners`, which is what a lazy load asks, the foreign key tells all that
-   * is wanted of the owner, so its table is left out.
+   * Adds the columns that are read outside aggregates to GROUP BY. The analyser has checked that they follow from the
+   * keys, but not every database can see that for itself.
    */
-  #leaveOutOwner(): Map<Sql, Sql> | undefined {
-    const { from, where } = this.select;
-    const [root, second] = from;
-    const { steps } = this.block.from;
-    const navigated = second && this.#joined.get(second);
-    if (!navigated || second.join !== 'inner' || root.source.kind !== 'entity' || steps[1].source !== navigated.tables)
-      return undefined;
-    if (second.source.kind !== 'attribute' || second.source.attribute.link.kind === 'ownColumns') return undefined;
-    if (
-      from.some(({ join }) => join === 'right' || join === 'full') ||
-      !conjunctsOf(where).some((test) => picks(test, root))
-    )
-      return undefined;
-    const tables = steps[0].source as JoinList;
-    const [{ source }] = tables.steps;
-    if (tables.steps.length > 1 || tables.conditions.length > 0 || source instanceof JoinList) return undefined;
-    const replacements = new Map(navigated.owners.map((owner, index) => [owner, navigated.own[index]]));
-    if (![...source.relation.columns.values()].every((column) => replacements.has(column))) return undefined;
-    steps.splice(0, 2, { ...steps[1], on: steps[1].on.slice(navigated.own.length) });
-    return replacements;
+  #withDependents(outputs: readonly Sql[], from: SqlFrom, replaced: ReadonlyMap<Sql, Sql> | undefined): Sql[] {
+    const { lowering } = this.block;
+    const own = new Set(relationsOf(from));
+    const read = outputs.flatMap((piece) => [...columnsIn(piece, true)]);
+    const dependents = read.filter((column) => own.has(column.relation) || replaced?.has(column));
+    const keys = new Set<Sql>([...this.#groupBy, ...dependents]);
+    // Some types cannot be compared, so beside its table's primary key a column that may be of one is left out.
+    const doubtful = ({ type }: ColumnRef): boolean => type?.name === 'json' || type?.columnDefinition !== undefined;
+    for (const column of dependents.filter(doubtful)) {
+      const primaryKey =
+        lowering.tableOf.get(column.relation)?.primaryKey.map((each) => lowering.column(column.relation, each)) ?? [];
+      const follows = primaryKey.length > 0 && primaryKey.every((part) => part !== column && keys.has(part));
+      if (follows && !this.#groupBy.includes(column)) keys.delete(column);
+    }
+    return [...keys];
   }
-}
-
-/** Whether a test picks entities of the variable by their keys. */
-function picks(test: Expression, variable: Variable): boolean {
-  const [operand, ...values] =
-    test.kind === 'in' && !test.negated
-      ? [test.operand, ...test.items]
-      : test.kind === 'comparison' && test.operator === '='
-        ? [test.left, test.right]
-        : [];
-  const isVariable =
-    operand?.kind === 'path' && operand.place.kind === 'variable' && operand.place.variable === variable;
-  return isVariable && values.every((value) => value.kind === 'input');
 }

@@ -89,6 +89,28 @@ export class QueryGenerator {
     return { jpql: `${body} ORDER BY ${keys.join(', ')}${page}`, ordered: true };
   }
 
+  /** A bulk statement, and a query that shows what it did. */
+  change(): { jpql: string; check: string } {
+    const { random } = this;
+    const entity = random.pick(['Employee', 'Employee', 'LargeProject', 'Payment', 'CardPayment', 'Remark']);
+    const scope = [this.#variable(entity)];
+    const [{ name }] = scope;
+    const attributes = [...new Set(scalars)].flatMap((type) =>
+      (shapes[entity][type] ?? [])
+        .filter((attribute) => attribute !== 'id')
+        .map((attribute) => ({ type, path: `${name}.${attribute}` })),
+    );
+    const check = `SELECT ${name}.id, ${attributes.map(({ path }) => path).join(', ')} FROM ${entity} ${name}`;
+    const where = this.#where(scope, 2);
+    if (/Payment|Remark/.test(entity) && random.chance(0.5))
+      return { jpql: `DELETE FROM ${entity} ${name}${where}`, check };
+    const chosen = new Set(random.times(1, 3, () => random.pick(attributes)));
+    const assignments = [...chosen].map(
+      ({ type, path }) => `${path} = COALESCE(${this.#value(type, scope, 2)}, ${this.#literal(type)})`,
+    );
+    return { jpql: `UPDATE ${entity} ${name} SET ${assignments.join(', ')}${where}`, check };
+  }
+
   #select(types: Scalar[], depth = 2): string {
     const [from, scope] = this.#from([], true);
     const items = types.map((type, at) => `${this.#value(type, scope, depth)} AS a${at}`);

@@ -208,6 +208,7 @@ describeOnEveryDatabase('queries on every kind of mapping', (db) => {
     expect(tickets.map((each: any) => each.day ?? each.heads ?? each.renewed)).toEqual(['2024-05-01', 6, true]);
     const samples = await run(em, 'SELECT DISTINCT s FROM Sample s, Pen p ORDER BY s.serial');
     expect(samples.map((each: any) => each.details)).toEqual([{ at: 0 }, { at: 1 }]);
+    expect(await run(em, 'SELECT s FROM Sample s, Pen p GROUP BY s ORDER BY s.serial')).toEqual(samples);
   });
 
   test('a converter sees each value once per run, and the list is left alone', async () => {
@@ -285,6 +286,7 @@ describeOnEveryDatabase('queries on every kind of mapping', (db) => {
         ],
       ],
       ['SELECT c.pen.code FROM Cat c', ['N']],
+      ['SELECT DISTINCT c.name FROM Cat c JOIN c.pen.animals a', ['Tom']],
       ['SELECT SIZE(k.pens) FROM Keeper k ORDER BY k.id', [1, 0]],
       ['SELECT c.name FROM Cat c WHERE EXISTS (SELECT p FROM Pen p WHERE p = c.pen)', ['Tom']],
       [
@@ -304,6 +306,12 @@ describeOnEveryDatabase('queries on every kind of mapping', (db) => {
       ],
     ])('hold in %s', async (jpql, rows) => {
       expect(await run(filtered('site', { site: 'town' }), jpql)).toEqual(rows);
+    });
+
+    test('hold for an entity that is selected beside a paged fetch', async () => {
+      const jpql = 'SELECT k, c.pen FROM Cat c, Keeper k JOIN FETCH k.hours ORDER BY c.name LIMIT 5';
+      const rows = await run(filtered('site', { site: 'town' }), jpql);
+      expect(rows.map(([, pen]: Pen[]) => pen?.code)).toEqual([undefined, 'N']);
     });
 
     test("a subclass's filter leaves the other classes alone", async () => {

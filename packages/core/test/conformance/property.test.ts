@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { parseJpql, toJpql } from 'dormouse-orm';
 import { drivers, TestDatabase } from '../support/databases';
-import { comparable, observed, openCorpus } from './cases';
+import { comparable, observed, openCorpus, rolledBack } from './cases';
 import { QueryGenerator } from './generator';
 import { Random, randomRows } from './random';
 
@@ -9,7 +9,9 @@ import { Random, randomRows } from './random';
 const seed = Number(process.env.DORMOUSE_SEED ?? 1);
 const numRuns = Number(process.env.DORMOUSE_RUNS ?? 400);
 
-const queries = fc.noShrink(fc.noBias(fc.integer())).map((state) => new QueryGenerator(new Random(state)).query());
+const generators = fc.noShrink(fc.noBias(fc.integer())).map((state) => new QueryGenerator(new Random(state)));
+const queries = generators.map((generator) => generator.query());
+const changes = generators.map((generator) => generator.change());
 const databases = drivers.map((driver) => new TestDatabase(driver));
 const factories: any[] = [];
 
@@ -22,6 +24,10 @@ beforeAll(async () => {
 });
 
 afterAll(() => Promise.all(databases.map((db) => db.destroy())));
+
+function expectAlike(answers: unknown[]) {
+  answers.forEach((answer, at) => expect({ [drivers[at]]: answer }).toEqual({ [drivers[at]]: answers[0] }));
+}
 
 test('printing a well-typed query and parsing it again changes nothing', () => {
   const unchanged = fc.property(queries, ({ jpql }) => {
@@ -41,7 +47,18 @@ test('all databases give the same rows for a well-typed query, and count them ri
         return comparable(observed(rows) as unknown[], ordered);
       }),
     );
-    answers.forEach((rows, at) => expect({ [drivers[at]]: rows }).toEqual({ [drivers[at]]: answers[0] }));
+    expectAlike(answers);
   });
   await fc.assert(agree, { seed, numRuns });
+}, 600_000);
+
+test('a bulk statement changes the same rows in the same way on all databases', async () => {
+  const agree = fc.asyncProperty(changes, async ({ jpql, check }) => {
+    const outcomeIn = async (em: any) => [
+      await em.createQuery(jpql).executeUpdate(),
+      comparable(observed(await em.createQuery(check).getResultList()) as unknown[], false),
+    ];
+    expectAlike(await Promise.all(factories.map((emf) => rolledBack(emf, outcomeIn))));
+  });
+  await fc.assert(agree, { seed, numRuns: numRuns / 4 });
 }, 600_000);

@@ -196,6 +196,8 @@ export const postgresql: QueryDialect = {
     return isText(type) ? placeholder : as(placeholder, literalType ?? typeName(type));
   },
   rowCount: (count) => slot(count),
+  // It arrives as text anyway, and DISTINCT cannot compare the older type `json`.
+  output: ({ sql: column, type }) => (type?.name === 'json' ? as(column, 'text') : column),
   typedNull: (type) => as(NULL, typeName(type)),
 
   inList(operands, { types, rows }) {
