@@ -29,7 +29,7 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
 function callEach(callbacks: readonly ((entity: object) => unknown)[], instance: object, from = 0): unknown {
   for (let i = from; i < callbacks.length; i++) {
     const result = callbacks[i](instance);
-    if (isThenable(result)) return result.then(() => callEach(callbacks, instance, i + 1));
+    if (isThenable(result)) return Promise.resolve(result).then(() => callEach(callbacks, instance, i + 1));
   }
   return undefined;
 }
@@ -38,11 +38,11 @@ function callEach(callbacks: readonly ((entity: object) => unknown)[], instance:
 export class Callbacks {
   /** Rises with each call, so that a flush can tell that anything may have changed. */
   count = 0;
-  #unfinished: Promise<void>[] = [];
+  #unfinished: Promise<unknown>[] = [];
 
   /** Whether the caller is one of the callbacks. A flush waits for them, so they must not wait for a flush. */
   get inside(): boolean {
-    return this.count > 0 && current.getStore()?.by === this;
+    return running > 0 && current.getStore()?.by === this;
   }
 
   get busy(): boolean {
@@ -56,23 +56,26 @@ export class Callbacks {
 
   run(work: () => unknown): void {
     this.count++;
+    const result = this.asInside(work);
+    if (isThenable(result)) this.#unfinished.push(Promise.resolve(result));
+  }
+
+  /** Runs work that leads to the application's code, which then counts as `inside`. */
+  asInside<T>(work: () => T): T {
     const call: Call = { by: this };
     running++;
     const end = (): void => {
       call.by = undefined;
       restWhenIdle();
     };
-    let result: unknown;
+    let result: T | undefined;
     try {
-      result = current.run(call, work);
+      return (result = current.run(call, work));
     } finally {
-      if (!isThenable(result)) end();
+      // This also keeps a failure from counting as unhandled until `finish` reports it.
+      if (isThenable(result)) result.then(end, end);
+      else end();
     }
-    if (!isThenable(result)) return;
-    const finished = Promise.resolve(result).then(() => undefined);
-    // The failure is reported by `finish`; until then it must not count as unhandled.
-    finished.then(end, end);
-    this.#unfinished.push(finished);
   }
 
   /** Waits for all that are asynchronous, and throws the first failure. */

@@ -41,16 +41,18 @@ export class FlushRound {
 
   /** Says whether callbacks ran after the writes, so that there may be more to do. */
   async run(): Promise<boolean> {
-    const { transitions, callbacks } = this.parts;
+    const { session, transitions, callbacks } = this.parts;
     for (;;) {
       if (callbacks.busy) await callbacks.finish();
       if (transitions.pending.hasRemovals) {
         this.onlyInserts = false;
         await transitions.finishRemovals();
       }
+      // A field whose eager target is still on its way would look emptied.
+      while (session.loader.completing) await session.loader.completing;
       const calls = callbacks.count;
       const survey = this.#survey();
-      if (callbacks.count !== calls || callbacks.busy) continue;
+      if (callbacks.count !== calls || callbacks.busy || transitions.pending.hasUnfinishedRemovals) continue;
       if (this.onlyInserts && survey.reachesFurther) {
         this.onlyInserts = false;
         continue;

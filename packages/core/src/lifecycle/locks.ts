@@ -40,6 +40,8 @@ export class Locks {
   readonly #checks = new Map<string, Entry>();
   #increments = new Set<Entry>();
   readonly #incremented = new Set<Entry>();
+  /** The entities whose row is certain to be locked. */
+  readonly #held = new Set<Entry>();
 
   constructor(
     private readonly session: Session,
@@ -65,7 +67,8 @@ export class Locks {
     if (strength.indexOf(mode) > strength.indexOf(this.modeOf(entry))) this.#modes.set(entry, mode);
     if (entry.status === 'new') return;
     if (increments && !this.#incremented.has(entry)) this.#increments.add(entry);
-    if (!row) this.#checks.set(rowKey(entry), entry);
+    if (row) this.#held.add(entry);
+    else this.#checks.set(rowKey(entry), entry);
   }
 
   requireVersion({ entity }: Entry, mode: LockModeType): void {
@@ -80,12 +83,17 @@ export class Locks {
     this.requireVersion(entry, lock.mode);
     // Nobody else sees a row that this transaction has yet to insert.
     if (lock.row && entry.status !== 'new') {
-      const wasHeld = this.modeOf(entry).startsWith('PESSIMISTIC');
+      const wasHeld = this.#held.has(entry);
       const [row] = await this.session.loader.readRows([entry], lock);
       if (!row) throw missingRow(entry, lock, 'lock');
       if (!wasHeld) await this.#catchUp(entry, row, lock);
     }
     this.note(entry, lock);
+  }
+
+  /** A rollback to a savepoint undoes the increments since, and may have released the row locks. */
+  rolledBackInPart(): void {
+    for (const entries of [this.#increments, this.#incremented, this.#held]) entries.clear();
   }
 
   /** The entities whose version the flush must raise. */

@@ -42,7 +42,11 @@ export class PendingWork {
   readonly wards: Wards[] = [];
 
   get hasRemovals(): boolean {
-    return this.removed.size + this.removedKeys.size + this.unfinished.length > 0;
+    return this.removed.size > 0 || this.hasUnfinishedRemovals;
+  }
+
+  get hasUnfinishedRemovals(): boolean {
+    return this.removedKeys.size + this.unfinished.length > 0;
   }
 }
 
@@ -155,7 +159,7 @@ export class Transitions {
   /** Loads what the removals so far lead to, level by level, and removes that too. */
   async finishRemovals(): Promise<void> {
     const strays = new Map<object, Entry>();
-    while (this.pending.removedKeys.size + this.pending.unfinished.length > 0) {
+    while (this.pending.hasUnfinishedRemovals) {
       for (const [root, keys] of [...this.pending.removedKeys]) await this.#loadAndRemove(root, keys);
       const pairs = this.pending.unfinished.splice(0).filter(({ entry }) => entry.status === 'removed');
       for (const [attribute, group] of groupBy(pairs, (pair) => pair.attribute)) {

@@ -166,6 +166,7 @@ export class UnitOfWork implements Parts {
     this.#dropPending();
     this.transitions.deleted = new WeakSet();
     if (mark === undefined) this.#locks = undefined;
+    else this.#locks?.rolledBackInPart();
   }
 
   clear(): void {
@@ -217,7 +218,9 @@ export class UnitOfWork implements Parts {
       }
     };
     // The queue is set before the work starts, as a synchronous callback may ask for it.
-    const flush = (this.#queue ?? Promise.resolve()).then(work);
+    const flush = (this.#queue ?? Promise.resolve()).then(
+      this.writer.hasPostLoad ? () => this.callbacks.asInside(work) : work,
+    );
     const leave = (): void => {
       if (this.#queue === queue) this.#queue = this.#failure = undefined;
     };

@@ -23,6 +23,8 @@ export class Writer {
   readonly layouts: Layouts;
   readonly ids: IdGenerators;
   readonly watches: Watches;
+  /** Whether a load, such as those of a flush, can run the application's code. */
+  readonly hasPostLoad: boolean;
   /** How many flushes have had something to write. */
   flushCount = 0;
   readonly #validation: Validation;
@@ -34,6 +36,7 @@ export class Writer {
     this.layouts = new Layouts(model, new Forms(dialect, transport.codecs));
     this.ids = new IdGenerators(transport, dialect);
     this.watches = new Watches(this.layouts);
+    this.hasPostLoad = [...model.entities.values()].some(({ callbacks }) => callbacks.postLoad.length > 0);
     this.#validation = validation;
   }
 

@@ -5,6 +5,7 @@ import {
   EntityListeners,
   GeneratedValue,
   Id,
+  PostLoad,
   PostPersist,
   PostRemove,
   PostUpdate,
@@ -54,6 +55,9 @@ class Document {
   }
   @PostRemove() postRemove() {
     return call('postRemove', this);
+  }
+  @PostLoad() postLoad() {
+    return hooks.postLoad?.(this);
   }
 }
 
@@ -122,6 +126,18 @@ describeOnEveryDatabase('callbacks and validation', (db) => {
       document.title = 'x';
     });
     expect((await read(Document, document.id)).stamp).toBe('listener, entity, update');
+  });
+
+  test('one that runs for a load of the flush itself may query too', async () => {
+    const { id } = await store(new Document());
+    const counts: unknown[] = [];
+    await run((em) => {
+      hooks = {
+        postLoad: async () => counts.push(await em.createQuery('select count(a) from Audit a').getSingleResult()),
+      };
+      em.remove(em.getReference(Document, id));
+    });
+    expect([counts.length, await read(Document, id)]).toEqual([1, null]);
   });
 
   test('a failure in one reaches the caller, and nothing is stored', async () => {
