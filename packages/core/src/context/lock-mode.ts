@@ -39,14 +39,21 @@ export interface LockRequest {
 }
 
 export function lockRequest(given: LockModeType | undefined, options: LockOptions = {}): LockRequest | undefined {
-  if (given === undefined || given === LockModeType.NONE) return undefined;
   const { timeout, skipLocked } = options;
-  if (!Object.hasOwn(LockModeType, given)) {
+  if (given !== undefined && !Object.hasOwn(LockModeType, given)) {
     throw new IllegalArgumentException('INVALID_LOCK', {
       problem: 'The lock mode is not a LockModeType.',
       cure: suggestName(String(given), Object.keys(LockModeType)),
     });
   }
+  const isPessimistic = given?.startsWith('PESSIMISTIC');
+  if (!isPessimistic && (timeout !== undefined || skipLocked)) {
+    throw new IllegalArgumentException('INVALID_LOCK', {
+      problem: 'A lock timeout and skipLocked need a pessimistic lock mode.',
+      cure: 'Give the lockMode too. To limit how long a query runs, use its setTimeout().',
+    });
+  }
+  if (given === undefined || given === LockModeType.NONE) return undefined;
   if (timeout !== undefined && (!Number.isSafeInteger(timeout) || timeout < 0 || skipLocked)) {
     throw new IllegalArgumentException('INVALID_LOCK', {
       problem: 'The lock timeout must be a whole number of milliseconds, and does not go with skipLocked.',
@@ -56,7 +63,7 @@ export function lockRequest(given: LockModeType | undefined, options: LockOption
   const mode = olderNames[given] ?? given;
   const wait = skipLocked ? 'skipLocked' : timeout === 0 ? 'nowait' : 'wait';
   const strength = mode === LockModeType.PESSIMISTIC_READ ? 'read' : 'write';
-  const row = mode.startsWith('PESSIMISTIC') ? ({ strength, wait } as const) : undefined;
+  const row = isPessimistic ? ({ strength, wait } as const) : undefined;
   return { mode, row, lockTimeoutMs: (row && timeout) || undefined };
 }
 

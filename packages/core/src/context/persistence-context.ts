@@ -85,23 +85,23 @@ export class PersistenceContext {
 
   /** Detaches everything. An entity that the application keeps does not then keep the others alive. */
   clear(reason: string): void {
-    for (const entries of this.#byId.values()) for (const entry of entries.values()) end(entry, reason);
-    for (const entry of this.withoutId) end(entry, reason);
+    for (const entries of this.#byId.values()) for (const entry of entries.values()) this.#end(entry, reason);
+    for (const entry of this.withoutId) this.#end(entry, reason);
     this.#byId.clear();
     this.#withoutId = undefined;
     this.epoch++;
     this.endReason = reason;
   }
-}
 
-function end(entry: Entry, reason: string): void {
-  entry.status = 'detached';
-  for (const attribute of entry.entity.toOnes) {
-    const held = attribute.lazy && valueOf(entry.instance, attribute);
-    if (held instanceof Ref) held.source?.end(reason);
-  }
-  for (const attribute of entry.entity.plurals) {
-    const held = valueOf(entry.instance, attribute);
-    if (held instanceof PluralHolder) held.source?.end(reason);
+  #end(entry: Entry, reason: string): void {
+    entry.status = 'detached';
+    for (const attribute of entry.entity.toOnes) {
+      const held = attribute.lazy && valueOf(entry.instance, attribute);
+      if (held instanceof Ref) held.source?.end(this, reason);
+    }
+    for (const attribute of entry.entity.plurals) {
+      const held = valueOf(entry.instance, attribute);
+      if (held instanceof PluralHolder) held.source?.end(this, reason);
+    }
   }
 }

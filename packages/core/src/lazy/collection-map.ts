@@ -1,7 +1,9 @@
+import { IllegalArgumentException } from '../errors';
 import { writeJson } from './json';
 import { linkOpposite, unlinkOpposite } from './opposite';
-import { PluralHolder, sameElement } from './plural';
-import type { PluralSource } from './source';
+import { listOf, PluralHolder } from './plural';
+import { Twins } from './sameness';
+import { completing, type PluralSource } from './source';
 
 /**
  * A lazy map of values or entities. `put` and `remove` work without loading it, and are written at the next flush.
@@ -16,6 +18,8 @@ export class CollectionMap<K, V> extends PluralHolder implements Iterable<[K, V]
   #removedKeys: K[] | undefined;
   /** Entities that left the other side of the association while this was not loaded. */
   #removedValues: V[] | undefined;
+  /** Made when first needed: the keys that are objects, and the keys under which each entity stands. */
+  #index: { twins?: Twins<K>; keys?: Map<V, K[]> } | undefined;
 
   /** Tells a `CollectionMap` from the other lazy holders. */
   get holds(): 'map' {
@@ -39,6 +43,7 @@ export class CollectionMap<K, V> extends PluralHolder implements Iterable<[K, V]
    */
   async load(): Promise<ReadonlyMap<K, V>> {
     if (this.source) await this.source.load(this);
+    else if (completing.has(this)) await completing.get(this);
     return this.get();
   }
 
@@ -54,7 +59,9 @@ export class CollectionMap<K, V> extends PluralHolder implements Iterable<[K, V]
     this.requireElement(value, declared);
     const known = this.#known(key);
     const previous = this.entries.get(known);
+    if (!this.entries.has(known)) this.#index?.twins?.note(known);
     this.entries.set(known, value);
+    this.#index?.keys?.set(value, [...this.#keysOf(value).filter((each) => each !== known), known]);
     if (!declared.opposite) return;
     if (previous && previous !== value) this.#unlink(previous);
     linkOpposite(this.owner, this.field!, value as object, declared.opposite);
@@ -71,7 +78,13 @@ export class CollectionMap<K, V> extends PluralHolder implements Iterable<[K, V]
 
   /** Replaces all entries. The map then counts as loaded. */
   set(entries: Iterable<readonly [K, V]>): void {
-    const wanted = [...entries];
+    const wanted = listOf(entries, 'set');
+    if (!wanted.every((entry) => Array.isArray(entry) && entry[0] != null)) {
+      throw new IllegalArgumentException('INVALID_ELEMENT', {
+        problem: 'An entry of a map must be a pair of a key and a value.',
+        cure: 'Give set() a Map, or what Object.entries() returns.',
+      });
+    }
     for (const [, value] of wanted) this.requireElement(value, this.declared);
     const previous = [...this.entries.values()];
     this.#reset();
@@ -139,7 +152,7 @@ export class CollectionMap<K, V> extends PluralHolder implements Iterable<[K, V]
 
   /** @internal */
   followRemove(element: V): void {
-    for (const [key, value] of this.entries) if (value === element) this.entries.delete(key);
+    for (const key of this.#keysOf(element)) this.entries.delete(key);
     if (!this.isLoaded()) (this.#removedValues ??= []).push(element);
   }
 
@@ -149,20 +162,26 @@ export class CollectionMap<K, V> extends PluralHolder implements Iterable<[K, V]
   }
 
   #reset(): void {
-    this.#entries = this.#removedKeys = this.#removedValues = undefined;
+    this.#entries = this.#index = this.#removedKeys = this.#removedValues = undefined;
   }
 
   #unlink(value: V): void {
     const { opposite } = this.declared;
-    if (!opposite) return;
-    for (const kept of this.entries.values()) if (kept === value) return;
-    unlinkOpposite(this.owner, value as object, opposite);
+    if (opposite && this.#keysOf(value).length === 0) unlinkOpposite(this.owner, value as object, opposite);
+  }
+
+  #keysOf(value: V): K[] {
+    const index = (this.#index ??= {});
+    if (!index.keys) {
+      index.keys = new Map();
+      for (const [key, each] of this.entries) if (!index.keys.get(each)?.push(key)) index.keys.set(each, [key]);
+    }
+    return index.keys.get(value)?.filter((key) => this.entries.get(key) === value) ?? [];
   }
 
   /** A `Map` tells two equal dates apart, but the table would not. */
   #known(key: K): K {
     if (typeof key !== 'object' || this.entries.has(key)) return key;
-    for (const each of this.entries.keys()) if (sameElement(each, key, false)) return each;
-    return key;
+    return ((this.#index ??= {}).twins ??= new Twins(this.entries)).find(key) ?? key;
   }
 }

@@ -1,8 +1,10 @@
 import type { DeclaredCollection } from './declarations';
+import { EntitySet } from './entity-set';
 import { writeJson } from './json';
 import { linkOpposite, refersTo, unlinkOpposite } from './opposite';
-import { PluralHolder, sameElement } from './plural';
-import type { PluralSource } from './source';
+import { listOf, PluralHolder } from './plural';
+import { sameElement } from './sameness';
+import { completing, type PluralSource } from './source';
 
 const none: never[] = Object.freeze([]) as never;
 const LONGEST_SCAN = 16;
@@ -18,12 +20,12 @@ const LONGEST_SCAN = 16;
  * for (const book of await author.books.load()) console.log(book.title);
  */
 export class Collection<T> extends PluralHolder implements Iterable<T>, AsyncIterable<T> {
-  /** The elements; while it is not loaded, those that were added. */
-  #elements: T[] = none;
+  /** The elements; while it is not loaded, those that were added. Absent while only `#members` is up to date. */
+  #elements: T[] | undefined = none;
   /** The array has been handed out, so a change must copy it: callers may change the collection as they loop. */
   #shared = true;
-  #members: Set<T> | undefined;
-  #removed: T[] = none;
+  #members: EntitySet<T> | undefined;
+  #removed: Set<T> | undefined;
   /** The changes made while it was not loaded. In a list their order matters, so loading repeats them. */
   #steps: { readonly element: T; readonly added: boolean }[] | undefined;
 
@@ -40,7 +42,7 @@ export class Collection<T> extends PluralHolder implements Iterable<T>, AsyncIte
   get(): readonly T[] {
     this.requireLoaded(arguments.length);
     this.#shared = true;
-    return this.#elements === none ? [] : this.#elements;
+    return this.elements === none ? [] : this.elements;
   }
 
   /**
@@ -51,19 +53,21 @@ export class Collection<T> extends PluralHolder implements Iterable<T>, AsyncIte
    */
   async load(): Promise<readonly T[]> {
     if (this.source) await this.source.load(this);
+    else if (completing.has(this)) await completing.get(this);
     return this.get();
   }
 
   /** How many elements it has, unflushed changes included. Costs one statement if it is not loaded. */
   async count(): Promise<number> {
-    return this.source ? this.source.count(this) : this.#elements.length;
+    return this.source ? this.source.count(this) : (this.#members?.size ?? this.elements.length);
   }
 
   /** Whether it has this element, unflushed changes included. Costs at most one statement. */
   async contains(element: T): Promise<boolean> {
     const declared = this.declared;
     this.requireElement(element, declared);
-    if (this.#indexOf(element, declared) >= 0) return true;
+    const members = this.#membersIfLarge(declared);
+    if (members ? members.find(element) : this.#indexOf(element) >= 0) return true;
     return this.source ? this.source.contains(this, element) : false;
   }
 
@@ -90,10 +94,10 @@ export class Collection<T> extends PluralHolder implements Iterable<T>, AsyncIte
   /** Replaces all elements, in this order. The collection then counts as loaded. */
   set(elements: Iterable<T>): void {
     const declared = this.declared;
-    const wanted = [...elements];
+    const wanted = listOf(elements, 'set');
     for (const element of wanted) this.requireElement(element, declared);
     const members = new Set(wanted);
-    const gone = this.#elements.filter((element) => !members.has(element));
+    const gone = this.elements.filter((element) => !members.has(element));
     this.#reset(declared.duplicates ? wanted : [...members]);
     this.bind(undefined);
     if (!declared.opposite) return;
@@ -118,12 +122,12 @@ export class Collection<T> extends PluralHolder implements Iterable<T>, AsyncIte
 
   /** @internal Like `get()`, but for a look that keeps no hold of the array. Unloaded, it gives what was added. */
   get elements(): readonly T[] {
-    return this.#elements;
+    return (this.#elements ??= this.#members!.toArray());
   }
 
   /** @internal What was removed while it was not loaded. Whether it was there is not known. */
   get removed(): readonly T[] {
-    return this.#removed;
+    return this.#removed ? [...this.#removed] : none;
   }
 
   /** @internal */
@@ -165,50 +169,66 @@ export class Collection<T> extends PluralHolder implements Iterable<T>, AsyncIte
 
   /** @internal */
   [Symbol.for('nodejs.util.inspect.custom')](): unknown {
-    return this.isLoaded() ? this.#elements : 'Collection (not loaded)';
+    return this.isLoaded() ? this.elements : 'Collection (not loaded)';
   }
 
   #reset(elements: T[]): void {
     this.#elements = elements;
     this.#shared = elements === none;
-    this.#members = this.#steps = undefined;
-    this.#removed = none;
+    this.#members = this.#steps = this.#removed = undefined;
   }
 
-  #append(element: T, { duplicates }: DeclaredCollection): void {
+  #append(element: T, declared: DeclaredCollection): void {
     if (!this.isLoaded()) (this.#steps ??= []).push({ element, added: true });
-    if (!duplicates) {
-      if (this.#elements.length > LONGEST_SCAN) this.#members ??= new Set(this.#elements);
-      if (this.#members ? this.#members.has(element) : this.#elements.includes(element)) return;
-      this.#members?.add(element);
-      if (this.#removed.includes(element)) this.#removed.splice(this.#removed.indexOf(element), 1);
+    if (!declared.duplicates) {
+      const members = this.#membersIfLarge(declared);
+      if (members ? !members.add(element) : this.elements.includes(element)) return;
+      this.#removed?.delete(element);
     }
-    this.#writable().push(element);
+    if (this.#elements) this.#writable().push(element);
   }
 
   /** Gives the element that was there, which may be a copy of the one given. */
   #takeOut(element: T, declared: DeclaredCollection): T {
     if (!this.isLoaded()) (this.#steps ??= []).push({ element, added: false });
-    const index = this.#indexOf(element, declared);
-    const present = index < 0 ? element : this.#writable().splice(index, 1)[0];
-    this.#members?.delete(present);
-    if (this.isLoaded() || (index >= 0 && declared.duplicates)) return present;
+    const deleted = this.#delete(element, declared);
+    const [present = element] = deleted;
+    if (this.isLoaded() || (deleted.length > 0 && declared.duplicates)) return present;
     // An entity that was added while unloaded may have been stored before that, too.
     if (declared.opposite && refersTo(present as object, declared.opposite, this.owner) === false) return present;
-    if (this.#removed === none) this.#removed = [];
-    this.#removed.push(present);
+    (this.#removed ??= new Set()).add(present);
     return present;
   }
 
-  #indexOf(element: T, { entities }: DeclaredCollection): number {
-    const index = this.#elements.indexOf(element);
+  /** Gives what it has deleted: one element, or none. */
+  #delete(element: T, declared: DeclaredCollection): T[] {
+    const members = this.#membersIfLarge(declared);
+    if (!members) {
+      const index = this.#indexOf(element);
+      return index < 0 ? none : this.#writable().splice(index, 1);
+    }
+    const member = members.find(element);
+    if (!member) return none;
+    members.delete(member);
+    this.#elements = undefined;
+    return [member];
+  }
+
+  #membersIfLarge({ duplicates }: DeclaredCollection): EntitySet<T> | undefined {
+    if (!this.#members && !duplicates && this.elements.length > LONGEST_SCAN)
+      this.#members = new EntitySet(this.elements);
+    return this.#members;
+  }
+
+  #indexOf(element: T): number {
+    const index = this.elements.indexOf(element);
     if (index >= 0 || typeof element !== 'object') return index;
-    return this.#elements.findIndex((each) => sameElement(each, element, entities));
+    return this.elements.findIndex((each) => sameElement(each, element));
   }
 
   #writable(): T[] {
-    if (this.#shared) this.#elements = [...this.#elements];
+    if (this.#shared) this.#elements = [...this.elements];
     this.#shared = false;
-    return this.#elements;
+    return this.#elements!;
   }
 }

@@ -19,6 +19,7 @@ export interface Declarations {
   /** The fields that may hold a collection. A mapped one may be a getter, which `Object.keys` would miss. */
   pluralFieldsOf(owner: object): readonly string[];
   collectionOf(owner: object, field: string): DeclaredCollection | undefined;
+  isEntity(value: object): boolean;
   /** The id that an entity has now, as the application sees it. */
   idOf(entity: object): unknown;
 }
@@ -26,6 +27,7 @@ export interface Declarations {
 export const declarations: Declarations = {
   pluralFieldsOf: Object.keys,
   collectionOf: () => undefined,
+  isEntity: () => false,
   idOf: () => undefined,
 };
 

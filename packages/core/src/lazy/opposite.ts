@@ -1,6 +1,7 @@
 import { declarations, type Opposite } from './declarations';
-import { PluralHolder, sameElement } from './plural';
+import { PluralHolder } from './plural';
 import { Ref } from './ref';
+import { sameElement } from './sameness';
 
 type Fields = Record<string, unknown>;
 
@@ -41,9 +42,9 @@ export function unlinkOpposite(owner: object, element: object, opposite: Opposit
 export function refersTo(element: object, opposite: Opposite, owner: object): boolean | undefined {
   if (!isToOne(opposite)) return undefined;
   const held = sideOf(element, opposite)[opposite.field];
-  if (!(held instanceof Ref)) return sameElement(held, owner, true);
-  if (held.isLoaded()) return sameElement(held.get(), owner, true);
-  return held.knowsId() ? sameElement(held.id, declarations.idOf(owner), false) : undefined;
+  if (!(held instanceof Ref)) return sameElement(held, owner);
+  if (held.isLoaded()) return sameElement(held.get(), owner);
+  return held.knowsId() ? sameElement(held.id, declarations.idOf(owner)) : undefined;
 }
 
 /** The object that has the opposite field. An embeddable that is null on the way is made, or else counts as empty. */

@@ -1,5 +1,5 @@
-import { isDeepStrictEqual } from 'node:util';
 import { IllegalArgumentException } from '../errors';
+import { kindOf } from '../values';
 import { declarations, type DeclaredCollection } from './declarations';
 import { Ref } from './ref';
 import { NoSource, notLoaded, type PluralSource } from './source';
@@ -89,14 +89,18 @@ export abstract class PluralHolder {
   protected requireElement(element: unknown, declared: DeclaredCollection): void {
     const isObject = typeof element === 'object' && element !== null;
     if (
-      declared.entities ? isObject && !(element instanceof Ref || element instanceof Promise) : element !== undefined
+      declared.entities
+        ? isObject && !(element instanceof Ref || element instanceof Promise || Array.isArray(element))
+        : element !== undefined
     ) {
       return;
     }
-    const given = isObject ? `a ${element.constructor.name}` : element == null ? element : `a ${typeof element}`;
+    const given = element instanceof Ref ? 'a Ref' : kindOf(element);
     throw new IllegalArgumentException('INVALID_ELEMENT', {
       problem: `${this.#owner.constructor.name}.${this.field} cannot hold ${given}.`,
-      cure: declared.entities ? 'Give it an entity; a Ref gives its entity by "await ref.load()".' : 'Give it a value.',
+      cure: declared.entities
+        ? 'Give it entities, each as an argument of its own; a Ref gives its entity by "await ref.load()".'
+        : 'Give it a value.',
     });
   }
 }
@@ -106,16 +110,10 @@ export function markUnloaded(holder: PluralHolder): void {
   holder.unload(new NoSource(`${holder.owner.constructor.name}.${holder.field}`, 'its entity is not managed'));
 }
 
-/** Values are the same if they are equal; entities if they are one object, or copies with one id. */
-export function sameElement(a: unknown, b: unknown, entities: boolean): boolean {
-  if (a === b) return true;
-  if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) return false;
-  if (!entities) return isDeepStrictEqual(a, b);
-  if (a.constructor !== b.constructor) return false;
-  const id = declarations.idOf(a);
-  return isWholeId(id) && sameElement(id, declarations.idOf(b), false);
-}
-
-function isWholeId(id: unknown): boolean {
-  return id != null && (typeof id !== 'object' || Object.values(id).every((part) => part != null));
+/** Copies an argument that must be a list. */
+export function listOf<T>(given: Iterable<T>, method: string): T[] {
+  if (typeof given === 'object' && given?.[Symbol.iterator]) return [...given];
+  throw new IllegalArgumentException('INVALID_ARGUMENT', {
+    problem: `${method}() takes an array or another iterable, not ${kindOf(given)}.`,
+  });
 }

@@ -4,7 +4,7 @@ import type { IdOf } from '../typing';
 import type { Stored } from '../values/types';
 import { declarations } from './declarations';
 import { writeJson } from './json';
-import { NoSource, notLoaded, type RefSource } from './source';
+import { completing, NoSource, notLoaded, type RefSource } from './source';
 
 /** What an unloaded `Ref` stands for: the entity with this id, or whichever belongs to this owner. */
 export type RefAddress =
@@ -77,6 +77,7 @@ export class Ref<T> {
    */
   async load(): Promise<T> {
     if (!this.isLoaded()) await this.#source!.load(this);
+    else if (completing.has(this)) await completing.get(this);
     return this.get();
   }
 

@@ -7,8 +7,8 @@ export interface Source<Holder> {
   readonly label: string;
   /** Fills the holder, and perhaps its siblings. */
   load(holder: Holder): Promise<void>;
-  /** Called when the persistence context ends. Loads fail from then on. */
-  end(reason: string): void;
+  /** Called when a persistence context ends. If that is its own, loads fail from then on. */
+  end(context: object, reason: string): void;
 }
 
 export interface RefSource<Holder> extends Source<Holder> {
@@ -21,6 +21,9 @@ export interface PluralSource<Holder> extends Source<Holder> {
   count(holder: Holder): Promise<number>;
   contains(holder: Holder, element: unknown): Promise<boolean>;
 }
+
+/** Holders that are filled with entities whose eager associations are still on their way. */
+export const completing = new WeakMap<object, Promise<void>>();
 
 export function notLoaded(label: string): LazyInitializationException {
   return new LazyInitializationException('NOT_LOADED', {

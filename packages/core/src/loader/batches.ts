@@ -1,4 +1,4 @@
-import { holderOf, valueOf, type Entry } from '../context';
+import { holderOf, valueOf, type Entry, type PersistenceContext } from '../context';
 import { cannotLoad, PluralHolder, Ref, type PluralSource, type RefSource } from '../lazy';
 import type { PluralAttribute, ToOneAttribute } from '../metamodel/attributes';
 import type { EntityModel } from '../metamodel/model';
@@ -18,9 +18,8 @@ export interface Lineage {
 
 /** What the batches ask of the loader. */
 export interface BatchLoader {
-  readonly epoch: number;
-  readonly endReason: string;
-  peek(target: EntityModel, key: readonly Stored[], lineage: Lineage): object | undefined;
+  readonly context: PersistenceContext;
+  peek(ref: Ref<unknown>, target: EntityModel, key: readonly Stored[], lineage: Lineage): object | undefined;
   request(batch: Batch, holder: Holder): Promise<void>;
   count(attribute: PluralAttribute, holder: PluralHolder): Promise<number>;
   contains(attribute: PluralAttribute, holder: PluralHolder, element: unknown): Promise<boolean>;
@@ -41,7 +40,7 @@ export class Batch implements RefSource<Ref<unknown>>, PluralSource<PluralHolder
     readonly target: EntityModel | undefined,
   ) {
     this.#loader = loader;
-    this.#epoch = loader.epoch;
+    this.#epoch = loader.context.epoch;
   }
 
   get label(): string {
@@ -49,13 +48,14 @@ export class Batch implements RefSource<Ref<unknown>>, PluralSource<PluralHolder
   }
 
   isServedBy(loader: BatchLoader): boolean {
-    return this.#loader === loader && this.#epoch === loader.epoch;
+    return this.#loader === loader && this.#epoch === loader.context.epoch;
   }
 
-  peek({ address }: Ref<unknown>): object | undefined {
+  peek(ref: Ref<unknown>): object | undefined {
+    const { address } = ref;
     const loader = this.#loader;
-    if (address?.kind !== 'key' || loader?.epoch !== this.#epoch) return undefined;
-    return loader.peek(this.target!, address.key, this.lineage);
+    if (address?.kind !== 'key' || loader?.context.epoch !== this.#epoch) return undefined;
+    return loader.peek(ref, this.target!, address.key, this.lineage);
   }
 
   load(holder: Holder): Promise<void> {
@@ -70,8 +70,8 @@ export class Batch implements RefSource<Ref<unknown>>, PluralSource<PluralHolder
     return this.#live().contains(this.attribute as PluralAttribute, holder, element);
   }
 
-  end(reason: string): void {
-    if (!this.#loader) return;
+  end(context: object, reason: string): void {
+    if (this.#loader?.context !== context) return;
     // A last look, so that a Ref whose target was loaded by other means stays usable.
     for (const holder of this.holders) holder.isLoaded();
     this.holders = [];
@@ -96,8 +96,8 @@ export class Batch implements RefSource<Ref<unknown>>, PluralSource<PluralHolder
 
   #live(): BatchLoader {
     const loader = this.#loader;
-    if (loader?.epoch === this.#epoch) return loader;
-    throw cannotLoad(this.label, loader?.endReason ?? this.#endReason);
+    if (loader?.context.epoch === this.#epoch) return loader;
+    throw cannotLoad(this.label, loader?.context.endReason ?? this.#endReason);
   }
 }
 

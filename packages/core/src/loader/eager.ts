@@ -4,6 +4,7 @@ import type { ToOneAttribute } from '../metamodel/attributes';
 import type { EntityModel } from '../metamodel/model';
 import type { Association, AwaitedTarget, Reading } from '../read';
 import { eagerCycleOf } from './chain';
+import { looseFinder } from './collation';
 import type { Fetcher, Key, LoaderHost } from './fetcher';
 
 /** An attribute that needs more statements than this is taken to form chains. */
@@ -55,15 +56,19 @@ async function loadTargets(
 ): Promise<void> {
   const { host } = fetcher;
   const { target } = attribute;
+  const { epoch } = host.context;
   const missing = awaited.filter((each) => !assign(attribute, each, visibleEntry(host, target, each.key), reading));
   const found = await fetcher.entities(
     target,
     missing.map(({ key }) => key),
     reading,
   );
+  const findLoosely = looseFinder(fetcher, target, found, reading);
   for (const each of missing) {
     if (assign(attribute, each, visibleEntry(host, target, each.key), reading)) continue;
-    const loose = await fetcher.byCollation(target, each.key, found, reading);
+    const loose = await findLoosely(each.key);
+    // What was found has gone from the context, if that was cleared meanwhile.
+    if (!loose && host.context.epoch !== epoch) return loadTargets(attribute, missing, fetcher, reading);
     if (!loose && !host.filters.restricts(target)) throw missingTarget(attribute.label, target);
     // The field does not agree with the snapshot, and a flush must not take that for a change.
     each.entry?.setStoredLink(attribute, null);

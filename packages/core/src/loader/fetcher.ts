@@ -7,6 +7,7 @@ import type { Association, FilterSet, PreparedQuery, Reading } from '../read';
 import type { Executor, Row } from '../transport/types';
 import { keyOf } from '../values';
 import { StoredTuple, type Stored } from '../values/types';
+import { looseKeyOf } from './collation';
 import type { LoadQueries } from './load-queries';
 
 export type Key = readonly Stored[];
@@ -30,6 +31,8 @@ export interface LoaderHost {
   readonly flushing: Promise<void> | undefined;
   /** Flushes what a query on these tables must see, where the flush mode and the transaction call for it. */
   flushFor(dependencies: Dependencies): Promise<void> | undefined;
+  /** Runs the application's code as a flush runs its callbacks, so that its reads do not wait for that flush. */
+  callBack(work: () => Promise<void>): Promise<void>;
 }
 
 export interface FetchOptions {
@@ -71,22 +74,6 @@ export class Fetcher {
     return this.run(this.queries.byIds(entity), [...distinct.values()], reading, options);
   }
 
-  /**
-   * Under a collation that ignores case or padding, a key need not be spelt as the id that it finds. Where one of the
-   * entities found looks like that, the database is asked about this key alone.
-   */
-  async byCollation(
-    entity: EntityModel,
-    key: Key,
-    found: readonly object[],
-    reading: Reading,
-  ): Promise<Entry | undefined> {
-    if (!key.some((part) => typeof part === 'string')) return undefined;
-    if (!found.some((instance) => looksAlike(keyOf(entity.id.of(instance) ?? []), keyOf(key)))) return undefined;
-    const [instance] = await this.entities(entity, [key], reading);
-    return instance && this.host.context.entryOf(instance);
-  }
-
   async run(
     query: PreparedQuery,
     keys: readonly Key[],
@@ -114,19 +101,20 @@ export class Fetcher {
     }
     const rows = await this.rowsByKeys(plan, keys);
     reading.passed = filters.passed;
+    let loose: typeof wanted | undefined;
     for (const row of rows) {
-      const key = keyOf(readOwnerKey(row));
-      const match = wanted.get(key) ?? [...wanted].find(([each]) => looksAlike(each, key))?.[1];
+      const key = readOwnerKey(row);
+      const match =
+        wanted.get(keyOf(key)) ??
+        (loose ??= new Map([...wanted.values()].map((each) => [looseKeyOf(each.owner.key), each]))).get(
+          looseKeyOf(key),
+        );
       if (!match) throw strayRow(attribute);
       readElement(row, reading, match.gathered);
     }
     installGathered(reading);
     for (const { owner, gathered } of wanted.values()) install(owner, attribute, gathered, reading);
   }
-}
-
-function looksAlike(a: unknown, b: unknown): boolean {
-  return String(a).trimEnd().localeCompare(String(b).trimEnd(), 'en', { sensitivity: 'base' }) === 0;
 }
 
 function strayRow({ label }: Association): PersistenceException {

@@ -1,10 +1,19 @@
-import { targetKeyOf, type Entry } from '../context';
-import { cannotLoad, Ref, sameElement, type Collection, type CollectionMap, type PluralHolder } from '../lazy';
+import { targetKeyOf, type Entry, type PersistenceContext } from '../context';
+import {
+  cannotLoad,
+  completing,
+  Ref,
+  sameElement,
+  type Collection,
+  type CollectionMap,
+  type PluralHolder,
+} from '../lazy';
 import type { PluralAttribute } from '../metamodel/attributes';
 import type { EntityModel } from '../metamodel/model';
-import { entryIn, type Association, type Reading } from '../read';
+import { entryIn, type Association, type Completion, type Reading } from '../read';
 import { StoredTuple } from '../values/types';
 import type { Batch, BatchLoader, Holder, Lineage } from './batches';
+import { looseFinder } from './collation';
 import { missingTarget, visibleEntry } from './eager';
 import type { Fetcher, Key } from './fetcher';
 
@@ -29,32 +38,30 @@ export class LazyLoader implements BatchLoader {
 
   constructor(
     private readonly fetcher: Fetcher,
+    private readonly completion: Completion,
     private readonly readWith: ReadWith,
     private readonly fixedBatchSize: number | undefined,
   ) {}
 
-  get epoch(): number {
-    return this.fetcher.host.context.epoch;
+  get context(): PersistenceContext {
+    return this.fetcher.host.context;
   }
 
-  get endReason(): string {
-    return this.fetcher.host.context.endReason;
-  }
-
-  peek(target: EntityModel, key: Key, lineage: Lineage): object | undefined {
+  peek(ref: Ref<unknown>, target: EntityModel, key: Key, lineage: Lineage): object | undefined {
     const entry = visibleEntry(this.fetcher.host, target, key);
     if (!entry) return undefined;
     if (entry.streamed && !lineage.streamed) entry.streamed = false;
+    if (entry.incomplete) this.completion.hold(ref);
     return entry.instance;
   }
 
   async request(batch: Batch, holder: Holder): Promise<void> {
-    const epoch = this.epoch;
-    const { flushing } = this.fetcher.host;
+    const { context, flushing } = this.fetcher.host;
+    const { epoch } = context;
     if (flushing) await flushing;
-    if (this.epoch === epoch && !holder.isLoaded()) await (this.#loading?.get(holder) ?? this.#join(batch, holder));
-    if (holder.isLoaded()) return;
-    if (this.epoch !== epoch) throw cannotLoad(batch.label, this.endReason);
+    if (context.epoch === epoch && !holder.isLoaded()) await (this.#loading?.get(holder) ?? this.#join(batch, holder));
+    if (holder.isLoaded()) return completing.get(holder);
+    if (context.epoch !== epoch) throw cannotLoad(batch.label, context.endReason);
     if (holder instanceof Ref && holder.address?.kind === 'key') throw missingTarget(batch.label, batch.target!);
     throw cannotLoad(batch.label, 'its entity is no longer managed');
   }
@@ -111,8 +118,9 @@ export class LazyLoader implements BatchLoader {
     if (owners.length > 0) await this.fetcher.association(attribute!, owners, reading);
     for (const [target, keys] of refs) {
       const found = await this.fetcher.entities(target, keys.values(), reading);
+      const findLoosely = looseFinder(this.fetcher, target, found, reading);
       for (const [ref, key] of keys) {
-        const loose = ref.isLoaded() ? undefined : await this.fetcher.byCollation(target, key, found, reading);
+        const loose = ref.isLoaded() ? undefined : await findLoosely(key);
         if (loose) ref.fill(loose.instance);
       }
     }
@@ -141,7 +149,7 @@ export class LazyLoader implements BatchLoader {
     if (attribute.kind === 'toMany' && !holder.isLoaded()) {
       const key = element instanceof attribute.target.Class ? targetKeyOf(element, attribute.target) : null;
       if (!key) return false;
-      const wasRemoved = collection.removed.some((each) => sameElement(each, element, true));
+      const wasRemoved = collection.removed.some((each) => sameElement(each, element));
       if (!wasRemoved) return (await this.#count(attribute, holder, 'among', [new StoredTuple(key)])) > 0;
       if (!holder.declared.duplicates) return false;
     } else if (!holder.isLoaded() && !holder.hasPending() && element !== null && isComparable(attribute)) {

@@ -2,12 +2,13 @@ import { targetOf, valueOf, type EntityLoader, type Entry, type LockRequest } fr
 import { Collection, CollectionMap, PluralHolder, Ref } from '../lazy';
 import type { EntityModel } from '../metamodel/model';
 import type { EntityShape, FetchTree } from '../plan/types';
-import { entryIn, noFilters, Reading, rowReader } from '../read';
+import { Completion, entryIn, noFilters, Reading, rowReader } from '../read';
 import type { Association, ReadMode, ResultReader } from '../read';
 import type { Row } from '../transport/types';
 import { keyOf } from '../values';
 import type { Stored } from '../values/types';
 import { Batch, ResultBatches, type Holder, type Lineage } from './batches';
+import { looseFinder } from './collation';
 import { loadEager, visibleEntry } from './eager';
 import { Fetcher, type Key, type LoaderHost } from './fetcher';
 import { LazyLoader } from './lazy-loader';
@@ -22,8 +23,7 @@ export interface ResultOptions extends ReadMode {
 export class Loader implements EntityLoader {
   readonly fetcher: Fetcher;
   readonly #lazy: LazyLoader;
-  /** Readings that still wait for eager associations. Any concurrent one may have met their entities. */
-  #incomplete: Set<Promise<void>> | undefined;
+  readonly #completion = new Completion();
 
   constructor(
     private readonly host: LoaderHost,
@@ -31,7 +31,16 @@ export class Loader implements EntityLoader {
     batchSize: number | undefined,
   ) {
     this.fetcher = new Fetcher(host, queries);
-    this.#lazy = new LazyLoader(this.fetcher, (lineage, work) => this.#readWith(lineage, {}, work), batchSize);
+    this.#lazy = new LazyLoader(
+      this.fetcher,
+      this.#completion,
+      (lineage, work) => this.#readWith(lineage, {}, work),
+      batchSize,
+    );
+  }
+
+  get completing(): Promise<void> | undefined {
+    return this.#completion.pending?.catch(() => undefined);
   }
 
   /** Turns a query's rows into results. It gives a promise only if they need further statements or callbacks. */
@@ -43,15 +52,10 @@ export class Loader implements EntityLoader {
     try {
       results = reader.read(rows, reading);
     } catch (error) {
-      this.#abandon(reading);
+      this.#abandon(reading, error);
       throw error;
     }
-    const isWhole =
-      !reading.awaitsEager &&
-      !reading.hasIncomplete &&
-      !reading.deferred &&
-      !reading.hasCallbacks &&
-      !this.#incomplete?.size;
+    const isWhole = !this.#completion.pending && !reading.deferred && !reading.hasCallbacks;
     return isWhole ? reader.finish(results) : this.#complete(reading).then(() => reader.finish(results));
   }
 
@@ -64,20 +68,22 @@ export class Loader implements EntityLoader {
       const own = unloaded.filter(({ source }) => source instanceof Batch && source.isServedBy(this.#lazy));
       if (own.length > 0)
         await this.#readWith({ streamed }, {}, (reading) => this.#lazy.fetch(attribute, own, reading));
+      else await this.#completion.pending;
       // A holder of no manager, or of another, fails or loads in its own way.
       if (own.length < unloaded.length) await Promise.all(unloaded.map((each) => (each as Ref<unknown>).load()));
       if (below.size > 0) await this.loadTree(new Set([...held].flatMap(contentsOf)), below, streamed);
     }
   }
 
-  async findAll(entity: EntityModel, keys: readonly Key[], lock?: LockRequest): Promise<(Entry | undefined)[]> {
+  async findAll(entity: EntityModel, keys: readonly Key[], streamed?: Entry[]): Promise<(Entry | undefined)[]> {
     const entries = keys.map((key) => visibleEntry(this.host, entity, key));
     const missing = keys.filter((_, index) => !entries[index]);
-    await this.#readWith({}, {}, async (reading) => {
-      const found = await this.fetcher.entities(entity, missing, reading, { lock });
+    await this.#readWith({ streamed }, {}, async (reading) => {
+      const found = await this.fetcher.entities(entity, missing, reading);
+      const findLoosely = looseFinder(this.fetcher, entity, found, reading);
       for (const [index, key] of keys.entries()) {
         entries[index] ??= visibleEntry(this.host, entity, key);
-        if (!entries[index]) entries[index] = await this.fetcher.byCollation(entity, key, found, reading);
+        entries[index] ??= await findLoosely(key);
       }
     });
     return entries;
@@ -137,7 +143,7 @@ export class Loader implements EntityLoader {
     const { streamed } = lineage;
     const { overwrite, locked } = mode;
     const full = { readOnly: mode.readOnly ?? !takesSnapshots, streamed, overwrite, locked };
-    const reading = new Reading(context, new ResultBatches(this.#lazy, lineage), full);
+    const reading = new Reading(context, new ResultBatches(this.#lazy, lineage), full, this.#completion);
     // An entity that outlives a stream must not keep a piece of it alive.
     reading.adopts = !streamed;
     return reading;
@@ -148,40 +154,41 @@ export class Loader implements EntityLoader {
     try {
       await work(reading);
     } catch (error) {
-      this.#abandon(reading);
+      this.#abandon(reading, error);
       throw error;
     }
     await this.#complete(reading);
   }
 
   async #complete(reading: Reading): Promise<void> {
-    if (reading.awaitsEager) {
-      const eager = loadEager(this.fetcher, reading);
-      (this.#incomplete ??= new Set()).add(eager);
-      try {
-        await eager;
-      } catch (error) {
-        this.#abandon(reading);
-        throw error;
-      } finally {
-        this.#incomplete.delete(eager);
-      }
+    try {
+      if (reading.awaitsEager) await loadEager(this.fetcher, reading);
+    } catch (error) {
+      this.#abandon(reading, error);
+      throw error;
     }
     for (const entry of reading.fresh) if (entry.incomplete) entry.incomplete = false;
-    while (this.#incomplete?.size) await Promise.all(this.#incomplete);
+    this.#completion.leave(reading);
+    if (this.#completion.pending) await this.#completion.pending;
     for (const [tree, holders] of reading.deferred ?? []) await this.loadTree(holders, tree, reading.mode.streamed);
     if (!reading.hasCallbacks) return;
-    for (const { entity, instance } of reading.fresh) {
-      for (const callback of entity.callbacks.postLoad) {
-        const outcome = callback(instance);
-        if (outcome !== undefined) await outcome;
-      }
-    }
+    // The flush may be the one that is reading.
+    await (this.host.flushing ? this.host.callBack(() => postLoad(reading.fresh)) : postLoad(reading.fresh));
   }
 
   /** An entity that lacks its eager associations must not be found later, or flushed as if they were empty. */
-  #abandon({ fresh }: Reading): void {
-    for (const entry of fresh) this.host.context.detach(entry, 'the load of its entity failed');
+  #abandon(reading: Reading, error: unknown): void {
+    for (const entry of reading.fresh) this.host.context.detach(entry, 'the load of its entity failed');
+    this.#completion.leave(reading, { error });
+  }
+}
+
+async function postLoad(entries: readonly Entry[]): Promise<void> {
+  for (const { entity, instance } of entries) {
+    for (const callback of entity.callbacks.postLoad) {
+      const outcome = callback(instance);
+      if (outcome !== undefined) await outcome;
+    }
   }
 }
 

@@ -67,7 +67,7 @@ export class AgentSession extends ManagerSession {
 
   override close(): Promise<void> | undefined {
     this.closed = true;
-    return this.own.isActive() ? this.own.rollback() : undefined;
+    return this.own.isActive() ? this.own.abort() : undefined;
   }
 }
 

@@ -6,7 +6,7 @@ import {
   RollbackException,
   TransactionRequiredException,
 } from '../errors';
-import { requireKnownOptions, wholeNumber } from '../query';
+import { requireKnownOptions, requireType, wholeNumber } from '../query';
 import type { AmbientSession, EntityManager } from './entity-manager';
 import { requireOneOf } from './options';
 import type { Runtime } from './runtime';
@@ -45,8 +45,8 @@ export type Work<T> = (manager: EntityManager) => T | PromiseLike<T>;
 interface Scope {
   readonly session: ManagerSession;
   readonly manager: EntityManager;
-  /** Whether it lies inside `runInTransaction`, not merely beside a call that uses the same manager. */
-  readonly transactional: boolean;
+  /** Present if it lies inside `runInTransaction`, not merely beside a call that uses the same manager. */
+  readonly transaction?: { failed: boolean } | undefined;
   ended?: boolean;
   /** Settles when the last nested transaction has: savepoints must end in the order opposite to their start. */
   nested?: Promise<unknown>;
@@ -84,16 +84,17 @@ export class Contexts implements AmbientSession {
   /** The session whose transaction the caller is inside, if any. */
   transactional(): ManagerSession | undefined {
     const scope = this.#scope();
-    return scope?.session.inTransaction && (scope.transactional || !this.#borrowed.has(scope.session))
+    return scope?.session.inTransaction && (scope.transaction || !this.#borrowed.has(scope.session))
       ? scope.session
       : undefined;
   }
 
   async runInContext<T>(work: Work<T>): Promise<T> {
     this.runtime.requireOpen();
+    requireType(work, 'function', 'The work of runInContext');
     const session = new ManagerSession(this.runtime);
     try {
-      return await this.#enter({ session, manager: this.managerOf(session), transactional: false }, work);
+      return await this.#enter({ session, manager: this.managerOf(session) }, work);
     } finally {
       await session.close();
     }
@@ -101,6 +102,7 @@ export class Contexts implements AmbientSession {
 
   async runInTransaction<T>(work: Work<T>, options: TransactionOptions = {}): Promise<T> {
     this.runtime.requireOpen();
+    requireType(work, 'function', 'The work of runInTransaction');
     checkTransactionOptions(options);
     const { propagation = 'REQUIRED', retries = 0, isolation, readOnly } = options;
     const scope = this.#scope();
@@ -143,21 +145,25 @@ export class Contexts implements AmbientSession {
   ): Promise<T> {
     const { transactions } = session;
     await transactions.begin(settings);
+    const transaction = { failed: false };
     // The commit is inside the scope, as its flush runs callbacks that may use the shared manager.
-    return this.#enter({ session, manager, transactional: true }, async () => {
+    return this.#enter({ session, manager, transaction }, async () => {
       try {
         const result = await work(manager);
         await transactions.commit();
         return result;
       } catch (error) {
-        if (transactions.isActive()) await transactions.rollback();
+        // What the work has left running must not go on outside the transaction. A borrowed manager stays open for others.
+        transaction.failed = true;
+        session.isLate = (): boolean => this.#storage.getStore()?.transaction?.failed === true;
+        await (this.#borrowed.has(session) ? transactions.abort() : session.close());
         throw error;
       }
     });
   }
 
   async #join<T>(scope: Scope, work: Work<T>, { propagation, isolation, readOnly }: TransactionOptions): Promise<T> {
-    const { session, manager } = scope;
+    const { session, manager, transaction = { failed: false } } = scope;
     const { settings } = session.transactions;
     if ((isolation && isolation !== settings.isolation) || (readOnly === false && settings.readOnly)) {
       throw new IllegalStateException('TRANSACTION_MISMATCH', {
@@ -167,7 +173,7 @@ export class Contexts implements AmbientSession {
     }
     if (propagation !== 'NESTED') return session.transactions.guard((async () => work(manager))());
     const run = (): Promise<T> =>
-      this.#enter({ session, manager, transactional: true }, () => runNested(session, () => work(manager)));
+      this.#enter({ session, manager, transaction }, () => runNested(session, () => work(manager)));
     return (scope.nested = scope.nested ? scope.nested.then(run, run) : run()) as Promise<T>;
   }
 

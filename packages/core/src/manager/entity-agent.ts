@@ -2,7 +2,8 @@ import type { EntityClass } from '@dormouse/criteria';
 import type { Knex } from 'knex';
 import { Entry, type LockModeType } from '../context';
 import { EntityNotFoundException } from '../errors';
-import type { GraphOrPaths, QueryHost } from '../query';
+import { requireType, type GraphOrPaths, type QueryHost } from '../query';
+import { listOf } from '../lazy';
 import type { DatabaseTransaction } from '../transport/types';
 import type { IdArgument, PersistenceUnit } from '../typing';
 import { AgentSession } from './agent-session';
@@ -152,6 +153,9 @@ export class EntityAgent<Unit extends PersistenceUnit = PersistenceUnit>
 
   /** Hands over a knex whose statements run in the current transaction, or on the pool outside one. */
   async callWithConnection<T>(work: (knex: Knex) => T | PromiseLike<T>): Promise<T> {
+    requireType(work, 'function', 'The work of callWithConnection');
+    this.#session.requireOpen();
+    await this.#session.flushFor(undefined);
     return this.#session.executor.withKnex(work);
   }
 
@@ -177,7 +181,7 @@ export class EntityAgent<Unit extends PersistenceUnit = PersistenceUnit>
   }
 
   async #write(operation: Operation, entities: Iterable<object>): Promise<void> {
-    const all = [...entities];
+    const all = listOf(entities, `${operation}Multiple`);
     if (all.length > 0)
       await this.#session.write((executor) => this.#session.writer[operation](all, executor as DatabaseTransaction));
   }

@@ -3,7 +3,7 @@ import type { Knex } from 'knex';
 import { lockRequest, targetOf, type LockModeType, type LockOptions } from '../context';
 import { IllegalArgumentException, IllegalStateException } from '../errors';
 import { Ref } from '../lazy';
-import { EntityGraph, flushModeOf, namedGraph, requireKnownOptions } from '../query';
+import { EntityGraph, flushModeOf, namedGraph, requireKnownOptions, requireType } from '../query';
 import type { FlushModeType, GraphOrPaths } from '../query';
 import type { IdArgument, PersistenceUnit } from '../typing';
 import type { EntityManagerFactory } from './factory';
@@ -236,6 +236,7 @@ export class EntityManager<Unit extends PersistenceUnit = PersistenceUnit>
 
   /** Hands over a knex whose statements run in the current transaction, after a flush, or on the pool outside one. */
   async callWithConnection<T>(work: (knex: Knex) => T | PromiseLike<T>): Promise<T> {
+    requireType(work, 'function', 'The work of callWithConnection');
     const session = this.host();
     await session.flushFor(undefined);
     return session.executor.withKnex(work);

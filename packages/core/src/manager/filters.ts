@@ -3,6 +3,7 @@ import type { Entry } from '../context';
 import { IllegalArgumentException } from '../errors';
 import type { FiltersInForce } from '../loader';
 import type { EntityModel, FilterModel, Model } from '../metamodel/model';
+import { requireType } from '../query';
 import { entryIn } from '../read';
 
 type Values = Readonly<Record<string, unknown>>;
@@ -71,6 +72,7 @@ export class Filters implements FiltersInForce {
 
   with(name: string, values: Values): Filters {
     const { parameters } = this.catalog.declared(name);
+    requireType(values, 'object', `The parameters of the filter ${name}`);
     for (const [parameter, value] of Object.entries(values)) {
       if (parameters.has(parameter) && value !== undefined) continue;
       throw new IllegalArgumentException(parameters.has(parameter) ? 'UNDEFINED_PARAMETER' : 'UNKNOWN_PARAMETER', {

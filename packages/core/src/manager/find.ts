@@ -1,8 +1,9 @@
 import { lockRequest, type Entry, type LockModeType, type LockOptions, type LockRequest } from '../context';
 import { EntityNotFoundException, IllegalArgumentException } from '../errors';
-import { fetchTreeOf, type Key } from '../loader';
+import { byKey, fetchTreeOf, looseKeyOf, type Key } from '../loader';
 import type { EntityModel } from '../metamodel/model';
 import { pathsOf, requireKnownOptions, settleLocks, type GraphOrPaths, type Locked } from '../query';
+import { keyOf } from '../values';
 import { StoredTuple, ValueError } from '../values/types';
 import type { ManagerSession } from './session';
 
@@ -106,7 +107,7 @@ async function findAll(
   wishes: Wishes,
 ): Promise<(object | null)[]> {
   const { lock, graph } = wishes;
-  const { loader, context } = session;
+  const { loader } = session;
   const tree = graph && fetchTreeOf(entity, graph);
   const { plan, reader } = session.runtime.loadQueries.byIds(entity).select(session.filters, { lock: lock?.row });
   await (lock
@@ -122,16 +123,24 @@ async function findAll(
   const read = (await loader.results(reader, rows, { locked })) as object[];
   if (lock) await settleLocks(session, locked!, lock, plan.lockAfterwards);
 
-  const hasRow = new Set(read);
-  const found = keys.map((key, index) => {
-    if (atHand[index] !== undefined) return atHand[index];
-    const instance = context.find(entity, key)?.instance;
-    return instance && hasRow.has(instance)
-      ? instance
-      : keys.length === 1 && read.length === 1
-        ? read[0]
-        : unflushed(session, entity, key);
-  });
+  const exact = byKey(entity, read);
+  let spellings: Set<unknown> | undefined;
+  const found: (object | null)[] = [];
+  for (const [index, key] of keys.entries()) {
+    const instance =
+      atHand[index] === undefined ? (keys.length === 1 ? read[0] : exact.get(keyOf(key))) : atHand[index];
+    if (instance !== undefined) {
+      found.push(instance);
+      continue;
+    }
+    // The database may take another spelling for the same id, and tells if it is asked about that one alone.
+    spellings ??= new Set(read.map((each) => looseKeyOf(entity.id.of(each) ?? [])));
+    found.push(
+      spellings.has(looseKeyOf(key))
+        ? (await findAll(session, entity, [key], { lock }))[0]
+        : unflushed(session, entity, key),
+    );
+  }
   if (tree)
     await loader.loadTree(
       found.filter((each) => each !== null),

@@ -1,4 +1,5 @@
-import type { Entry } from '../context';
+import { targetOf, valueOf, type Entry } from '../context';
+import type { Association } from '../read';
 import { sameStored } from '../values';
 import type { Stored } from '../values/types';
 import type { ManagerSession } from './session';
@@ -24,7 +25,9 @@ export async function runNested<T>(session: ManagerSession, work: () => T | Prom
     if (!session.inTransaction || session.transaction!.failure) throw error;
     transactions.pardon();
     if (epoch !== session.context.epoch) before.clear();
-    const changed = [...before].filter(([entry, snapshot]) => hasChanged(session, entry, snapshot));
+    const changed = [...before].filter(
+      ([entry, snapshot]) => hasChanged(session, entry, snapshot) || reachesBeyond(session, entry, before),
+    );
     session.work.afterRollback(mark);
     session.work.clear();
     await transactions.guard(restore(session, before, changed));
@@ -48,6 +51,27 @@ function hasChanged(session: ManagerSession, entry: Entry, snapshot: readonly St
   return snapshot.some((value, index) => !sameStored(value, entry.snapshot[index] ?? null));
 }
 
+/** Whether it holds an entity that the nested work has loaded, and that is about to be detached. */
+function reachesBeyond(
+  { context }: ManagerSession,
+  { entity, instance }: Entry,
+  before: ReadonlyMap<Entry, unknown>,
+): boolean {
+  return entity.toOnes.some((attribute) => {
+    const target = targetOf(valueOf(instance, attribute));
+    return target && !before.has(context.entryOf(target)!);
+  });
+}
+
+/** The lazy associations that are loaded, and that reading the entity again would unload. */
+function loadedOf(entry: Entry): Association[] {
+  const { toOnes, plurals } = entry.entity;
+  const distant = toOnes.filter(
+    (each) => each.link.kind !== 'ownColumns' && targetOf(entry.storedLink(each)) !== undefined,
+  );
+  return [...distant, ...plurals.filter((each) => entry.storedCollection(each))].filter(({ lazy }) => lazy);
+}
+
 /** The entities of the outer work stay managed, as it goes on using them. Those that the nested work touched are read again. */
 async function restore(
   session: ManagerSession,
@@ -62,11 +86,7 @@ async function restore(
     entry.status = 'managed';
     context.add(entry);
   }
-  const wereLoaded = changed.flatMap(([entry]) =>
-    entry.entity.plurals
-      .filter((attribute) => attribute.lazy && entry.storedCollection(attribute))
-      .map((attribute) => ({ entry, attribute })),
-  );
+  const wereLoaded = changed.flatMap(([entry]) => loadedOf(entry).map((attribute) => ({ entry, attribute })));
   for (const gone of await loader.reload(changed.map(([entry]) => entry))) context.detach(gone, 'its row is gone');
   for (const attribute of new Set(wereLoaded.map((each) => each.attribute))) {
     const owners = wereLoaded.filter((each) => each.attribute === attribute).map(({ entry }) => entry);

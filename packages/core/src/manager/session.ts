@@ -8,7 +8,7 @@ import { FlushModeType, type QueryHost } from '../query';
 import type { DatabaseTransaction, Executor, Transport } from '../transport/types';
 import type { Filters } from './filters';
 import type { Runtime } from './runtime';
-import { Transaction, type Participant } from './transaction';
+import { lateWork, Transaction, type Participant } from './transaction';
 
 /** The state behind one entity manager. It ties the stages together, and makes each only when it is needed. */
 export class ManagerSession implements Session, QueryHost, Participant {
@@ -17,6 +17,8 @@ export class ManagerSession implements Session, QueryHost, Participant {
   filters: Filters;
   flushMode = FlushModeType.AUTO;
   closed = false;
+  /** Whether the caller was left running by a transaction that failed. Set once there has been one. */
+  isLate: (() => boolean) | undefined;
   #work: UnitOfWork | undefined;
   #transactions: Transaction | undefined;
   #hasReadOnlyEntities = false;
@@ -83,11 +85,17 @@ export class ManagerSession implements Session, QueryHost, Participant {
   }
 
   get flushing(): Promise<void> | undefined {
-    return this.#work?.flushing;
+    const work = this.#work;
+    return work && !work.callbacks.inside ? (this.#transactions?.implicit ?? work.flushing) : undefined;
+  }
+
+  get flushCount(): number {
+    return this.runtime.writer.flushCount;
   }
 
   requireOpen(): void {
     this.runtime.requireOpen();
+    if (this.isLate?.()) throw lateWork();
     if (!this.closed) return;
     throw new IllegalStateException('MANAGER_CLOSED', {
       problem: 'The entity manager is closed.',
@@ -136,6 +144,10 @@ export class ManagerSession implements Session, QueryHost, Participant {
     return new Transaction(this.transport, bystander).within(work);
   }
 
+  callBack(work: () => Promise<void>): Promise<void> {
+    return new Promise((resolve, reject) => this.work.callbacks.run(() => work().then(resolve, reject)));
+  }
+
   isDirty(entry: Entry): boolean {
     return this.work.isDirty(entry);
   }
@@ -180,7 +192,7 @@ export class ManagerSession implements Session, QueryHost, Participant {
   close(): Promise<void> | undefined {
     if (this.closed) return undefined;
     this.closed = true;
-    if (this.inTransaction) return this.transactions.rollback();
+    if (this.inTransaction) return this.transactions.abort();
     this.clear('its entity manager is closed');
     return undefined;
   }

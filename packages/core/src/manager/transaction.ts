@@ -1,5 +1,5 @@
 import { IllegalStateException, RollbackException } from '../errors';
-import { requireKnownOptions } from '../query';
+import { requireKnownOptions, requireType } from '../query';
 import type { BeginOptions, DatabaseTransaction, IsolationLevel, Transport } from '../transport/types';
 import { openingTransaction } from './opening-transaction';
 import { requireOneOf } from './options';
@@ -42,7 +42,8 @@ export interface Participant {
 
 const isolationLevels = ['read uncommitted', 'read committed', 'repeatable read', 'serializable'];
 
-export function checkSettings({ isolation }: TransactionSettings): void {
+export function checkSettings({ isolation, readOnly }: TransactionSettings): void {
+  if (readOnly !== undefined) requireType(readOnly, 'boolean', 'The option readOnly');
   if (isolation !== undefined) requireOneOf(isolation, isolationLevels, 'isolation');
 }
 
@@ -55,6 +56,8 @@ export class Transaction implements EntityTransaction {
   /** Whether the application began it, unlike the one that a flush outside any runs in. */
   #active = false;
   #ending = false;
+  /** Stands for the current transaction, so that work which outlasts it can tell. */
+  #run = { rolledBack: false };
   #doomed: { cause?: unknown } | undefined;
   /** Settles when the last implicit transaction has ended. */
   #implicit: Promise<unknown> | undefined;
@@ -76,17 +79,22 @@ export class Transaction implements EntityTransaction {
     return this.#active;
   }
 
+  /** Settles when no implicit transaction is left. Undefined if there is none. */
+  get implicit(): Promise<void> | undefined {
+    return this.#implicit?.then(() => this.implicit);
+  }
+
   async begin(settings: TransactionSettings = {}): Promise<void> {
     this.#participant.requireOpen();
     requireKnownOptions(settings, ['isolation', 'readOnly'], 'begin');
     checkSettings(settings);
+    while (this.#implicit) await this.#implicit;
     if (this.#active) {
       throw new IllegalStateException('TRANSACTION_ACTIVE', {
         problem: 'A transaction is active already.',
         cure: 'Commit it first, or use emf.runInTransaction, which can join or nest.',
       });
     }
-    while (this.#implicit) await this.#implicit;
     this.#active = true;
     await this.#open(settings);
   }
@@ -100,6 +108,11 @@ export class Transaction implements EntityTransaction {
   async rollback(): Promise<void> {
     this.#requireActive('rollback');
     await this.#rollback();
+  }
+
+  /** Rolls back whatever is active, even if it is about to end. */
+  async abort(): Promise<void> {
+    if (this.#active) await this.#rollback();
   }
 
   setRollbackOnly(): void {
@@ -131,13 +144,16 @@ export class Transaction implements EntityTransaction {
     return outcome;
   }
 
-  /** Part of failed work may have been written, so the transaction must not commit. */
+  /** Part of failed work may have been written, so the transaction must not commit. Nor may work go on after a rollback. */
   guard<T>(work: Promise<T>): Promise<T> {
-    const current = this.#current;
-    return work.catch((error) => {
-      if (this.#current === current) this.doom(error);
-      throw error;
-    });
+    const run = this.#run;
+    return work.then(
+      (result) => (run.rolledBack ? Promise.reject(lateWork()) : result),
+      (error) => {
+        if (this.#run === run) this.doom(error);
+        throw error;
+      },
+    );
   }
 
   async #runImplicit<T>(work: (transaction: DatabaseTransaction) => Promise<T>): Promise<T> {
@@ -167,13 +183,13 @@ export class Transaction implements EntityTransaction {
   }
 
   async #commit(flush = true): Promise<void> {
-    const began = this.#current;
+    const [began, run] = [this.#current, this.#run];
     try {
       if (flush && !this.#doomed && !began?.failure) await this.#participant.beforeCommit();
       const cause = this.#doomed?.cause ?? this.#current?.failure;
-      if (this.#doomed || cause || !this.#current) throw rolledBack(cause);
+      if (this.#doomed || cause || !this.#current || run.rolledBack) throw rolledBack(cause);
     } catch (error) {
-      await this.#rollback();
+      if (this.#run === run || !this.#current) await this.#rollback();
       throw error;
     }
     const current = this.#detach();
@@ -186,9 +202,13 @@ export class Transaction implements EntityTransaction {
     this.#participant.afterCommit();
   }
 
+  /** The transaction stays current until it has ended, so that it refuses late statements, which the pool would run. */
   async #rollback(): Promise<void> {
-    const current = this.#detach();
-    await current?.rollback();
+    const run = this.#run;
+    run.rolledBack = this.#ending = true;
+    await this.#current?.rollback();
+    if (this.#run !== run) return;
+    this.#detach();
     this.#participant.afterRollback();
   }
 
@@ -197,6 +217,7 @@ export class Transaction implements EntityTransaction {
     this.#current = this.#doomed = undefined;
     this.#active = this.#ending = false;
     this.#settings = {};
+    this.#run = { rolledBack: false };
     return ended;
   }
 
@@ -209,6 +230,13 @@ function notActive(method: string): IllegalStateException {
   return new IllegalStateException('NO_ACTIVE_TRANSACTION', {
     problem: `${method}() needs an active transaction.`,
     cure: 'Call begin() first. A commit that fails has rolled back already; isActive() tells.',
+  });
+}
+
+export function lateWork(): IllegalStateException {
+  return new IllegalStateException('TRANSACTION_ENDED', {
+    problem: 'The transaction that this work belongs to has been rolled back.',
+    cure: 'Await all its work before the transaction ends; Promise.allSettled waits where Promise.all does not.',
   });
 }
 

@@ -3,6 +3,7 @@ import { IllegalArgumentException, IllegalStateException } from '../errors';
 import { fetchTreeOf } from '../loader';
 import type { EntityModel, Model } from '../metamodel/model';
 import type { GraphPath } from '../typing';
+import { kindOf } from '../values';
 
 /**
  * Names the associations to load with an entity, beside the eager ones. To-ones are joined where they can be, and each
@@ -82,7 +83,12 @@ export class EntityGraph<T = unknown> {
   }
 
   #pathOf(attribute: string | { getName(): string }): string {
-    return this.#prefix + (typeof attribute === 'object' ? attribute?.getName() : attribute);
+    const name = typeof attribute === 'string' ? attribute : attribute?.getName?.();
+    if (name !== undefined) return this.#prefix + name;
+    throw new IllegalArgumentException('INVALID_GRAPH', {
+      problem: `A node of an entity graph cannot be ${kindOf(attribute)}.`,
+      cure: 'Give each name, path or attribute of the metamodel as an argument of its own.',
+    });
   }
 
   #pathsThrough(attribute: string): string[] {

@@ -10,6 +10,8 @@ export interface QueryHost extends LoaderHost {
   readonly model: Model;
   readonly transport: Transport;
   readonly loader: Loader;
+  /** Rises whenever a flush writes something. */
+  readonly flushCount: number;
   requireOpen(): void;
   /** Throws unless there is a transaction that may take locks. */
   requireLockable(): void;

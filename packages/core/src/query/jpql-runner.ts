@@ -11,6 +11,7 @@ import { graphPlanOf, graphRootOf } from './graph-plan';
 import type { QueryHost } from './host';
 import { keyParameter, Keyset } from './keyset';
 import { cannotSkipLocked, settleLocks, type Locked } from './locking';
+import { repeatedIn } from './repeated';
 import type { ResultMapper } from './result-class';
 import type { KeyedResultList, Runner } from './runner';
 import { argumentsOf, statementOptionsOf, type Settings } from './settings';
@@ -61,13 +62,21 @@ export class JpqlRunner implements Runner {
     const select = query.select(host.filters, { ...optionsOf(settings), deferCollections: true });
     await this.#prepare(host, select.plan, settings);
     const { statement, bindings } = this.#bind(host, select.plan, settings);
+    const { flushCount } = host;
     const cursor = await host.executor.openCursor(statement, bindings, statementOptionsOf(settings));
-    yield* streamOf(
-      host,
-      cursor,
-      (rows, streamed) => this.#read(host, select, rows, settings, tree, streamed),
-      settings.flushMode,
-    );
+    const read = async (rows: Row[], streamed: Entry[]): Promise<unknown[]> => {
+      // The cursor's rows are as they were when it opened, but an earlier piece may have changed the same entities.
+      const mayBeStale = host.flushCount !== flushCount && host.takesSnapshots && !settings.readOnly;
+      for (const { entity, readKey } of mayBeStale ? repeatedIn(query, select.plan) : []) {
+        await host.loader.findAll(
+          entity,
+          rows.map(readKey).filter((key) => !key.includes(null)),
+          streamed,
+        );
+      }
+      return this.#read(host, select, rows, settings, tree, streamed);
+    };
+    yield* streamOf(host, cursor, read, settings.flushMode);
   }
 
   async page(
@@ -148,7 +157,9 @@ export class JpqlRunner implements Runner {
   ): Promise<unknown[]> {
     const locked: Locked | undefined = lock && new Map();
     const results = await host.loader.results(select.reader, rows, { readOnly, locked, streamed });
-    if (lock) await settleLocks(host, locked!, lock, select.plan.lockAfterwards);
+    // Reading an entity again unloads what was fetched with it.
+    if (lock && (await settleLocks(host, locked!, lock, select.plan.lockAfterwards)))
+      await host.loader.results(select.reader, rows, { readOnly, streamed });
     if (tree) await host.loader.loadTree(results.filter((result) => result !== null) as object[], tree, streamed);
     return this.mapper ? results.map(this.mapper) : results;
   }

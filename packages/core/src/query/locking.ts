@@ -7,13 +7,13 @@ import type { QueryHost } from './host';
 /** The entities that a locking query selected, each with its row if that differs from what the context knew. */
 export type Locked = Map<Entry, Stored[] | undefined>;
 
-/** A lock is worth nothing on stale state, so an entity that was managed before is brought up to date or refused. */
+/** A lock is worth nothing on stale state, so an entity that was managed before is brought up to date or refused. Says if any was read again. */
 export async function settleLocks(
   host: QueryHost,
   locked: Locked,
   lock: LockRequest,
   lockAfterwards: boolean,
-): Promise<void> {
+): Promise<boolean> {
   const entries = [...locked.keys()].filter((entry) => entry.status === 'managed');
   if (lock.row && lockAfterwards) await lockById(host, entries, locked, lock);
   const stale = lock.row ? entries.filter((entry) => locked.get(entry)) : [];
@@ -21,6 +21,7 @@ export async function settleLocks(
   const unchanged = stale.filter((entry) => entry.readOnly || !host.isDirty(entry));
   if (unchanged.length > 0) await host.loader.reload(unchanged, lock);
   host.noteLocked(entries, lock);
+  return unchanged.length > 0;
 }
 
 async function lockById(host: QueryHost, entries: Entry[], locked: Locked, lock: LockRequest): Promise<void> {

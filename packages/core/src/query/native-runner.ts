@@ -1,31 +1,23 @@
 import type { AnyClass } from '@dormouse/criteria';
 import type { Entry } from '../context';
 import { spellings } from '../dialect/database';
-import { IllegalArgumentException, IllegalStateException } from '../errors';
-import { fetchTreeOf, noFetches } from '../loader';
+import { IllegalStateException } from '../errors';
+import { fetchTreeOf } from '../loader';
 import type { EntityModel, Model } from '../metamodel/model';
-import type { Column } from '../metamodel/tables';
-import type { BoundStatement, EntityShape, SelectPlan } from '../plan/types';
-import { ResultReader } from '../read';
-import type { NamedRows, Row } from '../transport/types';
-import { basicType } from '../values';
-import type { BasicType, Stored } from '../values/types';
+
+import type { BoundStatement } from '../plan/types';
+
+import type { Row } from '../transport/types';
+
 import { pathsOf } from './entity-graph';
 import { graphRootOf } from './graph-plan';
 import type { QueryHost } from './host';
+import { entityReaderOf, valueReaderOf, type Columns } from './native-results';
 import type { NativeSql } from './native-sql';
-import { resultMapper } from './result-class';
+
 import type { Runner } from './runner';
 import { statementOptionsOf, type Settings } from './settings';
 import { streamOf } from './stream';
-
-/** The servers report `count(*)` as 64 bits wide, and SQLite reports nothing, so the value decides on all of them. */
-const wideInteger: BasicType = Object.assign(Object.create(basicType({ name: 'bigint' })), {
-  plain: false,
-  fromStored: (stored: Stored) => (Number.isSafeInteger(Number(stored)) ? Number(stored) : stored),
-});
-
-type Columns = Pick<NamedRows, 'names' | 'types'>;
 
 /** Runs the application's own SQL. Nothing tells what it reads, so everything is flushed first and no filter applies. */
 export class NativeRunner implements Runner {
@@ -120,13 +112,11 @@ export class NativeRunner implements Runner {
     { graph, readOnly }: Settings,
   ): (rows: Row[], streamed?: Entry[]) => Promise<unknown[]> {
     const entity = this.#entity;
-    const items = entity ? [{ shape: entityShapeOf(entity, columns.names), alias: undefined }] : valueItemsOf(columns);
-    const reader = new ResultReader({ items }, host.transport.codecs);
-    const mapper = resultMapper(items, this.resultClass, host.model);
+    const read = entity ? entityReaderOf(host, entity, columns.names) : valueReaderOf(host, columns, this.resultClass);
     return async (rows, streamed) => {
-      const results = await host.loader.results(reader, rows, { readOnly, streamed, unfiltered: true });
+      const results = await read(rows, { readOnly, streamed, unfiltered: true });
       if (graph) await host.loader.loadTree(results.filter(Boolean) as object[], fetchTreeOf(entity!, graph), streamed);
-      return mapper ? results.map(mapper) : results;
+      return results;
     };
   }
 }
@@ -135,40 +125,6 @@ export class NativeRunner implements Runner {
 function paged(sql: string, { firstResult, maxResults }: Settings): string {
   if (!firstResult && maxResults === undefined) return sql;
   return `${sql}\nlimit ${maxResults ?? Number.MAX_SAFE_INTEGER} offset ${firstResult ?? 0}`;
-}
-
-function valueItemsOf({ names, types }: Columns): SelectPlan['items'] {
-  return names.map((alias, position) => ({
-    shape: {
-      kind: 'value',
-      position,
-      type: types[position]?.name === 'bigint' ? wideInteger : types[position] && basicType(types[position]),
-    },
-    alias,
-  }));
-}
-
-function entityShapeOf(entity: EntityModel, names: readonly string[]): EntityShape {
-  const positionOf = (column: Column | undefined): number => {
-    const wanted = column?.name.toLowerCase();
-    const position = names.findIndex((name) => name.toLowerCase() === wanted);
-    const isUnique = position === names.findLastIndex((name) => name.toLowerCase() === wanted);
-    if (position >= 0 && isUnique) return position;
-    throw new IllegalArgumentException('NATIVE_COLUMNS_MISMATCH', {
-      problem: column
-        ? `The SQL gives ${position < 0 ? 'no' : 'more than one'} column ${column.name}, which ${entity.name} needs.`
-        : `The rows of ${entity.name} have no discriminator column to tell their class.`,
-      cure: 'Select each column of the entity and its subclasses once, or ask for one concrete subclass.',
-    });
-  };
-  const concrete = entity.family.filter((member) => !member.abstract);
-  const indirect = concrete
-    .flatMap((each) => each.toOnes)
-    .find(({ link }) => link.kind === 'ownColumns' && !link.referencesId);
-  if (indirect) throw onlyInJpql(`give a ${entity.name}, as ${indirect.label} does not refer to an id`);
-  const positions = new Map(concrete.flatMap((member) => member.columns).map((column) => [column, positionOf(column)]));
-  const discriminator = concrete.length > 1 ? positionOf(entity.root.discriminatorColumn) : undefined;
-  return { kind: 'entity', entity, positions, targetIds: new Map(), discriminator, joined: [], deferred: noFetches };
 }
 
 function onlyInJpql(what: string): IllegalStateException {

@@ -1,5 +1,13 @@
 import { suggestName } from '@dormouse/criteria';
 import { IllegalArgumentException } from '../errors';
+import { kindOf } from '../values';
+
+export function requireType(value: unknown, type: 'boolean' | 'function' | 'object', what: string): void {
+  if (typeof value === type && value !== null) return;
+  throw new IllegalArgumentException('INVALID_ARGUMENT', {
+    problem: `${what} must be ${type === 'object' ? 'an' : 'a'} ${type}, not ${kindOf(value)}.`,
+  });
+}
 
 /** A misspelt option would otherwise be ignored, and with it a lock, a limit or a page. */
 export function requireKnownOptions(options: unknown, known: readonly string[], place: string): void {

@@ -30,7 +30,7 @@ export function resultMapper(
   const single = items.length === 1 ? items[0].shape : undefined;
   const valuesOf = (result: unknown): unknown[] => (single ? [result] : (result as unknown[]));
   if (Class === undefined || Class === Object) return undefined;
-  if (typeof Class !== 'function') throw mismatch('The result class is not a class.');
+
   if (Class === Array) return single && single.kind !== 'array' ? valuesOf : undefined;
   if (Class === Tuple) {
     const columns = layout ?? TupleLayout.ofAliases(items.map((item) => item.alias));

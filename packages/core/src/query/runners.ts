@@ -6,6 +6,7 @@ import { noFilters, type PreparedQuery, type Toolkit } from '../read';
 import { JpqlRunner } from './jpql-runner';
 import { NativeRunner } from './native-runner';
 import { NativeSql } from './native-sql';
+import { requireType } from './options';
 import { QueryCache } from './query-cache';
 import { resultMapper, type ResultMapper } from './result-class';
 import type { Runner } from './runner';
@@ -29,6 +30,7 @@ export class Runners {
   }
 
   of(query: unknown, resultClass: AnyClass | undefined): Runner {
+    if (resultClass !== undefined) requireType(resultClass, 'function', 'The result class');
     if (typeof query === 'string') {
       const prepared = this.prepare(query);
       return prepared.variant(
@@ -59,6 +61,7 @@ export class Runners {
 
   native(sql: unknown, resultClass: AnyClass | undefined): Runner {
     if (typeof sql !== 'string' || sql.trim() === '') throw notAQuery('createNativeQuery takes SQL text.');
+    if (resultClass !== undefined) requireType(resultClass, 'function', 'The result class');
     return new NativeRunner(new NativeSql(sql, this.database), resultClass, this.toolkit.model);
   }
 

@@ -21,6 +21,7 @@ export interface Settings {
   readOnly: boolean | undefined;
   graph: readonly string[] | undefined;
   flushMode: FlushModeType | undefined;
+  hints: Readonly<Record<string, unknown>> | undefined;
 }
 
 export function defaultSettings(): Settings {
@@ -33,6 +34,7 @@ export function defaultSettings(): Settings {
     readOnly: undefined,
     graph: undefined,
     flushMode: undefined,
+    hints: undefined,
   };
 }
 

@@ -1,12 +1,25 @@
 import { suggestName, type ParameterExpression } from '@dormouse/criteria';
 import { lockRequest, LockModeType, type LockOptions } from '../context';
-import { IllegalArgumentException, NonUniqueResultException, NoResultException } from '../errors';
+import {
+  IllegalArgumentException,
+  IllegalStateException,
+  NonUniqueResultException,
+  NoResultException,
+} from '../errors';
 import type { AnyParameters } from '../typing';
 import type { GraphOrPaths } from './entity-graph';
 import type { QueryHost } from './host';
-import { requireKnownOptions } from './options';
+import { requireKnownOptions, requireType } from './options';
+import { Parameter } from './parameter';
 import type { KeyedResultList, Runner } from './runner';
 import { defaultSettings, flushModeOf, wholeNumber, type FlushModeType, type Settings } from './settings';
+
+const HINTS = {
+  'jakarta.persistence.query.timeout': 'setTimeout',
+  'jakarta.persistence.loadgraph': 'setEntityGraph',
+  'jakarta.persistence.fetchgraph': 'setEntityGraph',
+  'org.hibernate.readOnly': 'setReadOnly',
+} as const;
 
 /** Which page `getKeyedResultList` is to give. */
 export interface KeyedPage {
@@ -41,6 +54,7 @@ export class TypedQuery<Row = unknown, Parameters = AnyParameters> {
    * @throws {IllegalArgumentException} if the query has no such parameter, or the value is `undefined`.
    */
   setParameter<T>(parameter: ParameterExpression<T>, value: NoInfer<T> | readonly NoInfer<T>[] | null): this;
+  setParameter(parameter: Parameter, value: unknown): this;
   setParameter<Name extends keyof Parameters>(name: Name, value: Parameters[Name]): this;
   setParameter(parameter: unknown, value: unknown): this {
     const name = this.#nameOf(parameter);
@@ -56,9 +70,39 @@ export class TypedQuery<Row = unknown, Parameters = AnyParameters> {
 
   /** Sets several parameters, by name or position. */
   setParameters(values: Partial<Parameters>): this {
+    requireType(values, 'object', 'The argument of setParameters');
     const entries = values instanceof Map ? values : Object.entries(values);
     for (const [name, value] of entries) this.setParameter(name as never, value as never);
     return this;
+  }
+
+  /** The parameters that the query declares. */
+  getParameters(): Set<Parameter> {
+    return new Set([...this.#runner.parameters].map((name) => new Parameter(name)));
+  }
+
+  /** The parameter of this name or position. */
+  getParameter(name: keyof Parameters): Parameter {
+    return new Parameter(this.#nameOf(name));
+  }
+
+  /** Whether the parameter has been set. */
+  isBound(parameter: keyof Parameters | Parameter | ParameterExpression): boolean {
+    return this.#settings.parameters.has(this.#nameOf(parameter));
+  }
+
+  /**
+   * What the parameter has been set to.
+   *
+   * @throws {IllegalStateException} if it has not been set.
+   */
+  getParameterValue(parameter: keyof Parameters | Parameter | ParameterExpression): unknown {
+    const name = this.#nameOf(parameter);
+    if (this.#settings.parameters.has(name)) return this.#settings.parameters.get(name);
+    throw new IllegalStateException('PARAMETER_NOT_SET', {
+      problem: `The parameter ${labelOf(name)} has no value.`,
+      cure: 'Ask isBound() first.',
+    });
   }
 
   /** Skips this many results, in SQL. With a fetched collection it counts owners, not rows. */
@@ -101,8 +145,14 @@ export class TypedQuery<Row = unknown, Parameters = AnyParameters> {
     return this;
   }
 
+  /** The timeout in milliseconds that has been set on this query, or null. */
+  getTimeout(): number | null {
+    return this.#settings.timeoutMs ?? null;
+  }
+
   /** Takes no snapshots of the entities that it loads. Changes to them are not written until they are refreshed. */
   setReadOnly(readOnly = true): this {
+    requireType(readOnly, 'boolean', 'The argument of setReadOnly');
     this.#change().readOnly = readOnly || undefined;
     return this;
   }
@@ -117,6 +167,29 @@ export class TypedQuery<Row = unknown, Parameters = AnyParameters> {
   setEntityGraph<Path extends string>(graph: GraphOrPaths<NonNullable<Row>, Path>): this {
     this.#change().graph = this.#runner.graphPaths(graph);
     return this;
+  }
+
+  /**
+   * Java's way to call `setTimeout`, `setEntityGraph` and `setReadOnly`, as in `'jakarta.persistence.loadgraph'`.
+   *
+   * @throws {IllegalArgumentException} for any other hint, which would have no effect.
+   */
+  setHint(name: string, value: unknown): this {
+    const hint = String(name).replace(/^javax\./, 'jakarta.');
+    if (!Object.hasOwn(HINTS, hint)) {
+      throw new IllegalArgumentException('UNKNOWN_HINT', {
+        problem: `There is no query hint ${JSON.stringify(hint.slice(0, 80))}.`,
+        cure: suggestName(hint, Object.keys(HINTS)),
+      });
+    }
+    this[HINTS[hint as keyof typeof HINTS]](value as never);
+    this.#change().hints = { ...this.#settings.hints, [name]: value };
+    return this;
+  }
+
+  /** What `setHint` has been given. */
+  getHints(): Record<string, unknown> {
+    return { ...this.#settings.hints };
   }
 
   /** Runs the query. One select item gives its value, several give an array. Managed entities keep their state. */
@@ -236,6 +309,7 @@ export class TypedQuery<Row = unknown, Parameters = AnyParameters> {
   }
 
   #nameOf(parameter: unknown): string | number {
+    if (parameter instanceof Parameter) return this.#nameOf(parameter.key);
     const { parameters } = this.#runner;
     const isExpression = typeof parameter === 'object' && parameter !== null;
     const name = isExpression

@@ -28,7 +28,8 @@ export class Gathered {
 
 /** Hands a whole association to its owner. What the owner has loaded or replaced before stays as it is. */
 export function install(owner: Entry, attribute: Association, gathered: Gathered, reading: Reading): void {
-  if (owner.status === 'new' || owner.status === 'detached') return;
+  // An owner that was detached on the way is still handed out, and so needs what is eager.
+  if (owner.status === 'new' || (owner.status === 'detached' && attribute.lazy)) return;
   if (attribute.kind === 'toOne') installToOne(owner, attribute, gathered, reading);
   else installPlural(owner, attribute, gathered, reading);
 }
@@ -42,7 +43,9 @@ function installToOne(owner: Entry, attribute: ToOneAttribute, { elements }: Gat
   }
   const target = (elements[0] as object | undefined) ?? null;
   for (const held of [valueOf(owner.instance, attribute), owner.storedLink(attribute)]) {
-    if (held instanceof Ref && held.source && held.address?.kind === 'owner') held.fill(target);
+    if (!(held instanceof Ref) || !held.source || held.address?.kind !== 'owner') continue;
+    held.fill(target);
+    reading.completion.hold(held);
   }
   if (attribute.lazy || !reading.arrived(attribute, owner)) return;
   holderOf(owner.instance, attribute)![attribute.name] = target;
@@ -67,8 +70,10 @@ function installPlural(owner: Entry, attribute: PluralAttribute, gathered: Gathe
   if (gathered.revisited) keepIf(gathered, (element) => reading.context.entryOf(element)?.status !== 'removed');
 
   const { elements, keys } = gathered;
-  if (unloaded) held.fill(elements, keys);
-  else if (awaited) {
+  if (unloaded) {
+    held.fill(elements, keys);
+    reading.completion.hold(held);
+  } else if (awaited) {
     const map = attribute.mapKey && new Map(elements.map((element, index) => [keys[index], element]));
     holderOf(owner.instance, attribute)![attribute.name] = map ?? elements;
   }

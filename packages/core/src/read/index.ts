@@ -1,4 +1,5 @@
 export { columnsReader, type CellsReader } from './cells';
+export { Completion } from './completion';
 export { requireConstructor } from './constructors';
 export { rowReader } from './entity-reader';
 export { Gathered, install } from './gathered';

@@ -3,6 +3,7 @@ import type { PluralHolder, Ref } from '../lazy';
 import type { PluralAttribute, ToOneAttribute } from '../metamodel/attributes';
 import type { FetchTree, JoinedFetch } from '../plan/types';
 import type { Stored } from '../values/types';
+import type { Completion } from './completion';
 import { Gathered } from './gathered';
 
 export type Association = ToOneAttribute | PluralAttribute;
@@ -41,7 +42,7 @@ export interface ReadMode {
 export class Reading {
   /** Entities that were instantiated or overwritten. */
   readonly fresh: Entry[] = [];
-  /** Whether any entry is marked incomplete, which it stays even if its association came in the same rows. */
+  /** Whether it has awaited anything. An entry stays marked incomplete even if its association came in the same rows. */
   hasIncomplete = false;
   /** Whether any of them has a `@PostLoad` callback. */
   hasCallbacks = false;
@@ -60,6 +61,7 @@ export class Reading {
     readonly context: PersistenceContext,
     readonly siblings: Siblings,
     readonly mode: ReadMode,
+    readonly completion: Completion,
   ) {}
 
   get awaitsEager(): boolean {
@@ -68,12 +70,12 @@ export class Reading {
 
   awaitTarget(attribute: ToOneAttribute, awaited: AwaitedTarget): void {
     entryIn((this.awaitedTargets ??= new Map()), attribute, () => []).push(awaited);
-    if (awaited.entry) awaited.entry.incomplete = this.hasIncomplete = true;
+    this.#suspend(awaited.entry);
   }
 
   awaitByOwner(attribute: Association, owner: Entry): void {
     entryIn((this.awaitedOwners ??= new Map()), attribute, () => new Set()).add(owner);
-    owner.incomplete = this.hasIncomplete = true;
+    this.#suspend(owner);
   }
 
   /** Whether the eager association was still awaited. It no longer is. */
@@ -91,6 +93,12 @@ export class Reading {
 
   defer(tree: FetchTree, instance: object): void {
     entryIn((this.deferred ??= new Map()), tree, () => new Set()).add(instance);
+  }
+
+  #suspend(entry: Entry | undefined): void {
+    if (entry) entry.incomplete = true;
+    if (!this.hasIncomplete) this.completion.enter(this);
+    this.hasIncomplete = true;
   }
 }
 

@@ -112,6 +112,14 @@ describeOnEveryDatabase('eager associations', (db) => {
     expect(cost).toBeLessThanOrEqual(30);
   });
 
+  test('native SQL gives entities of a hierarchy that has no discriminator', async () => {
+    const em = emf.createEntityManager();
+    const animals = await em.createNativeQuery('select * from animal order by id desc', Animal).getResultList();
+    expect(animals.some((animal: Animal) => animal instanceof Dog)).toBe(true);
+    expect(ids(animals).reverse()).toEqual(animals.map(({ id }: Animal) => id));
+    expect(await em.find(Animal, animals[0].id)).toBe(animals[0]);
+  });
+
   test('a result costs one statement per association', async () => {
     const statements = await db.statementsOf(async () => {
       const [plain, ...dogs] = await em.createQuery('SELECT a FROM Animal a ORDER BY a.id').getResultList();

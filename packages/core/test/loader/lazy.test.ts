@@ -186,6 +186,18 @@ describeOnEveryDatabase('lazy loading', (db) => {
     expect(await db.statementsOf(() => em.flush())).toEqual([]);
   });
 
+  test('a nested transaction that fails leaves no Ref to an entity that it has detached, and unloads nothing', () =>
+    emf.runInTransaction(async (em: any) => {
+      const [book, author] = [await em.find(Book, 10), await em.find(Author, 2, { graph: ['portrait'] })];
+      const rename = async () => {
+        (await book.author.load()).name = 'undone';
+        throw new Error('stop');
+      };
+      await failureOf(emf.runInTransaction(rename, { propagation: 'NESTED' }));
+      const owner = await book.author.load();
+      expect([owner.name, em.contains(owner), author.portrait.get().id]).toEqual(['Author 1', true, 2]);
+    }));
+
   test('an agent loads the associations of detached entities on request', async () => {
     const agent = emf.createEntityAgent();
     const owners = await agent.findMultiple(Author, [1, 2]);

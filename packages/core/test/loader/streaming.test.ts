@@ -68,6 +68,21 @@ describeOnEveryDatabase('getResultStream', (db) => {
     expect(await namesLike('Batch')).toBe(1200);
   });
 
+  test.each([
+    [
+      'fetched',
+      'SELECT b FROM Book b JOIN FETCH b.author ORDER BY MOD(b.id, 2), b.id',
+      (book: any) => book.author.get(),
+    ],
+    ['selected', 'SELECT a FROM Author a JOIN a.books b ORDER BY MOD(b.id, 2), b.id', (author: any) => author],
+  ])('an entity that is %s again in a later piece has the changes of the earlier one', async (_, jpql, authorOf) => {
+    await emf.createEntityManager().createQuery("UPDATE Author a SET a.name = 'seen'").executeUpdate();
+    await emf.runInTransaction(async (em: any) => {
+      for await (const result of em.createQuery(jpql).getResultStream()) authorOf(result).name += '+';
+    });
+    expect(await namesLike('seen++')).toBe(1080);
+  });
+
   test('fetched collections come whole', () =>
     emf.runInContext(async (em: any) => {
       const found: unknown[] = [];

@@ -136,6 +136,10 @@ describeOnEveryDatabase('filters', (db) => {
     expect(() => bare.enableFilter('tenant', { tenant: undefined })).toThrow(/undefined/);
   });
 
+  test('parameters that are no object are refused', async () => {
+    expect((await failureOf(() => em.enableFilter('tenant', null))).code).toBe('INVALID_ARGUMENT');
+  });
+
   test('an optional filter holds only while it is on', async () => {
     em.enableFilter('open', { limit: 2 });
     expect(await list('SELECT p.id FROM Shop p WHERE p.id > 0')).toEqual([1]);

@@ -1,5 +1,6 @@
 import { Ref, type Declarations, type DeclaredCollection, type Opposite } from '../../lazy';
 import type { AnyClass } from '../../metamodel/model';
+import { managedKindOf } from './declarations';
 import { declaredFieldsOf, idClassOf, instantiate, type DeclaredField } from './declared-fields';
 
 type Fields = Record<string, unknown>;
@@ -17,6 +18,7 @@ const idReaders = new WeakMap<object, (entity: Fields) => unknown>();
 export const holderDeclarations: Declarations = {
   pluralFieldsOf: (owner) => pluralsOf(owner)?.names ?? Object.keys(owner),
   collectionOf: (owner, field) => pluralsOf(owner)?.byName.get(field),
+  isEntity: ({ constructor }) => managedKindOf(constructor as AnyClass) === 'entity',
   idOf: declaredIdOf,
 };
 

@@ -1,0 +1,15 @@
+/** A parameter of a query that is ready to run. `setParameter` takes it in place of its name. */
+export class Parameter {
+  /** @internal */
+  constructor(readonly key: string | number) {}
+
+  /** The name of `:name`, or null for a positional one. */
+  getName(): string | null {
+    return typeof this.key === 'string' ? this.key : null;
+  }
+
+  /** The number of `?1`, or null for a named one. */
+  getPosition(): number | null {
+    return typeof this.key === 'number' ? this.key : null;
+  }
+}
