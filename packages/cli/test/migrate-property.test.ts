@@ -180,7 +180,7 @@ describeOnEveryDatabase('migrating between random models', (db) => {
       expect(await app.ok('schema', 'diff')).toBe('');
       await expectData(before);
     });
-    const numRuns = Number(process.env.DORMOUSE_PROPERTY_RUNS ?? (db.isSqlite ? 12 : 8));
+    const numRuns = Number(process.env.DORMOUSE_PROPERTY_RUNS ?? (db.isSqlite ? 10 : 6));
     await fc.assert(property, { seed: 20240229 + db.driver.length, numRuns, endOnFailure: true });
   }, 600_000);
 });

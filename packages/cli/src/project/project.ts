@@ -67,7 +67,9 @@ export async function withDatabase<T>(
   terminal: Terminal,
   work: (database: Tooling.Database) => Promise<T>,
 ): Promise<T> {
-  const database = await terminal.progress('Connecting', () => loadTooling().openDatabase(config));
+  const database = await terminal
+    .progress('Connecting', () => loadTooling().openDatabase(config))
+    .catch((error) => Promise.reject(new CommandError(firstLine(error), { cause: error })));
   try {
     return await work(database);
   } finally {
