@@ -3,15 +3,16 @@ import { registeredArguments } from './calls';
 import { arithmeticType } from './conform';
 import { analyseAlternative, analyseExpression } from './expressions';
 import { checkArgumentCount, describe, fault } from './faults';
+import { convert } from './conversions';
 import { rowCount } from './inputs';
 import { condition } from './predicates';
 import type { Scope } from './scope';
 import type { Aggregate, AggregateName, Expression, Frame, FrameBound, Order, Window } from './tree';
 import { familyOf, isIntegral, layoutOf, plain, type Type } from './types';
 import { alternatives, checkOrdered, expect } from './unify';
-import { forEachPlace, variableOf } from './walk';
+import { expressionKey, forEachPlace, variableOf } from './walk';
 
-const ofGroups = ['count', 'sum', 'avg', 'min', 'max', 'every', 'any'] as const;
+const ofGroups = ['count', 'sum', 'avg', 'min', 'max', 'every', 'any', 'listagg'] as const;
 /** They look at the whole partition, whatever the frame. */
 const unframed = ['row_number', 'rank', 'dense_rank', 'percent_rank', 'cume_dist', 'ntile', 'lag', 'lead'] as const;
 const ofWindows = [...unframed, 'first_value', 'last_value', 'nth_value'] as const;
@@ -20,6 +21,7 @@ export const aggregateNames = new Map<string, AggregateName>([
   ...[...ofGroups, ...ofWindows].map((name) => [name, name] as const),
   ['bool_and', 'every'],
   ['bool_or', 'any'],
+  ['some', 'any'],
 ]);
 
 export function analyseAggregate(scope: Scope, call: ast.Call, called: Aggregate['function']): Expression {
@@ -30,6 +32,7 @@ export function analyseAggregate(scope: Scope, call: ast.Call, called: Aggregate
     typeof called === 'string'
       ? signatureOf(scope, call, called)
       : [plain[called.returns], registeredArguments(scope, call, called)];
+  const withinGroup = called === 'listagg' ? listOrder(scope, call, args[0]) : undefined;
   const filter = call.filter && condition(scope, call.filter, 'FILTER');
   const over = call.over && analyseWindow(scope, call.over, !unframed.some((name) => name === called));
   scope.inside = outer;
@@ -42,6 +45,7 @@ export function analyseAggregate(scope: Scope, call: ast.Call, called: Aggregate
     function: called,
     args,
     distinct: !!call.distinct,
+    withinGroup,
     filter,
     over,
   };
@@ -66,6 +70,9 @@ function checkPlacement(scope: Scope, call: ast.Call, called: Aggregate['functio
   if (ofWindows.some((each) => each === called)) {
     if (!call.over) throw fault('MISSING_WINDOW', call, `${name} is a window function.`, 'Add OVER (...).');
     if (call.filter) throw fault('NOT_AN_AGGREGATE', call, `${name} is no aggregate, so it takes no FILTER.`);
+  }
+  if (call.over && called === 'listagg') {
+    throw fault('MISPLACED_WINDOW', call, `${name} takes no OVER.`, 'Use GROUP BY, or a subquery.');
   }
   if (call.star && called !== 'count') throw fault('WRONG_ARGUMENT_COUNT', call, `Only COUNT takes *, not ${name}.`);
   if (call.distinct && (call.over || typeof called !== 'string')) {
@@ -118,6 +125,15 @@ function signatureOf(scope: Scope, call: ast.Call, name: AggregateName): [Type, 
       checkOrdered(value, user);
       return [value.type, [value]];
     }
+    case 'listagg': {
+      checkArgumentCount(call, 2);
+      const [value, separator] = call.args.map((each) => analyseExpression(scope, each));
+      if (separator.kind !== 'input') {
+        throw fault('TYPE_MISMATCH', separator.node, `The separator of ${user} must be a literal or a parameter.`);
+      }
+      const text = familyOf(value.type) === 'string' ? value : convert(scope, value, plain.string, value.node);
+      return [plain.string, [text, expect(scope, separator, 'string', user)]];
+    }
     case 'every':
     case 'any':
       checkArgumentCount(call, 1);
@@ -148,6 +164,22 @@ function signatureOf(scope: Scope, call: ast.Call, name: AggregateName): [Type, 
       return [type, [value, ...(distance ? [rowCount(scope, distance, user)] : []), ...rest]];
     }
   }
+}
+
+/** The value itself breaks ties, so that the list is the same on every database. */
+function listOrder(scope: Scope, call: ast.Call, value: Expression): Order[] {
+  const orders = (call.withinGroup ?? []).map((item) => orderBy(analyseExpression(scope, item.expression), item));
+  const others = orders.filter(({ expression }) => expressionKey(expression) !== expressionKey(value));
+  if (call.distinct && others.length > 0) {
+    const problem = `With DISTINCT, ${call.name.text} can be ordered only by the string that it lists.`;
+    throw fault(
+      'MISPLACED_DISTINCT',
+      others[0].expression.node,
+      problem,
+      'Select the distinct values in a derived table first.',
+    );
+  }
+  return others.length < orders.length ? orders : [...orders, orderBy(value, { descending: false })];
 }
 
 /** Without NULLS FIRST or LAST, null counts as the largest value, on every database. */

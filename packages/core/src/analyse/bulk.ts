@@ -12,6 +12,7 @@ import { analyseWhere } from './select';
 import type { Change, Expression, Insert, Place, Query, Select, SingularAttribute } from './tree';
 import { describeType, familyOf, isIntegral, type Type } from './types';
 import { castTo, coerce, commonType, mapColumns, resolved } from './unify';
+import { versionAssignments } from './versioned';
 import { columnTypesOf } from './walk';
 
 export function analyseChange(parent: Scope, node: ast.Update | ast.Delete): Change {
@@ -29,6 +30,7 @@ export function analyseChange(parent: Scope, node: ast.Update | ast.Delete): Cha
   if (node.kind === 'update' && assignments.length === 0) {
     throw fault('NOTHING_ASSIGNED', node, 'The UPDATE sets no attribute.', 'Call set() at least once.');
   }
+  if (node.kind === 'update' && node.versioned) assignments.push(...versionAssignments(node, target, entity, written));
   return { kind: node.kind, entity, assignments, rows: { ...selectOf([], scope.variables), with: tables, where } };
 }
 

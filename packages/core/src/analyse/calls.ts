@@ -9,8 +9,19 @@ import { attributePlace } from './paths';
 import { members } from './predicates';
 import { FUNCTION_NAME, type RegisteredFunction } from './registered-functions';
 import type { Scope } from './scope';
+import { analyseStartOf, analyseTimestampAdd, analyseTimestampDiff } from './temporal';
 import type { Expression, OperationName } from './tree';
-import { decimalOfScale, type EntityType, familyOf, layoutOf, nameOf, plain, type Type, UNKNOWN } from './types';
+import {
+  decimalOfScale,
+  type EntityType,
+  familyOf,
+  isMapped,
+  layoutOf,
+  nameOf,
+  plain,
+  type Type,
+  UNKNOWN,
+} from './types';
 import { alternatives, checkOrdered, coerce, commonType, expect, type Expectation, resolved } from './unify';
 
 type Analyser = (scope: Scope, call: ast.Call) => Expression;
@@ -127,6 +138,24 @@ const substring = signature('substring', ['string', 'integer', 'integer'], plain
 const length = signature('length', ['string'], plain.integer);
 const ceiling = signature('ceiling', ['number'], rounded(0));
 
+const cutDigits = signature('truncate', ['number', 'integer'], rounded(0), 1);
+
+/** Of a number to some places, or of a date or timestamp to a unit. */
+function truncate(scope: Scope, call: ast.Call): Expression {
+  const to = call.args.at(1);
+  return (to?.kind === 'literal' && to.type === 'string' ? analyseStartOf : cutDigits)(scope, call);
+}
+
+/** Names from SQL dialects, and what to write in their place. */
+const substitutes = new Map([
+  ...['group_concat', 'string_agg'].map(
+    (name) => [name, 'Use LISTAGG(x, separator) WITHIN GROUP (ORDER BY ...).'] as const,
+  ),
+  ...['date_add', 'date_sub', 'adddate'].map((name) => [name, 'Add a duration, as in x + 1 DAY.'] as const),
+  ['date_trunc', 'Use TRUNC(x, MONTH).'],
+  ['rand', "Call the database's own with FUNCTION('rand') or FUNCTION('random')."],
+]);
+
 const builtIn = new Map<string, Analyser>(
   Object.entries({
     concat,
@@ -146,7 +175,9 @@ const builtIn = new Map<string, Analyser>(
     rpad: padding('rpad'),
     str: (scope, call) => {
       checkArgumentCount(call, 1);
-      return convert(scope, analyseExpression(scope, call.args[0]), plain.string, call);
+      const operand = analyseExpression(scope, call.args[0]);
+      const isText = operand.kind === 'path' && familyOf(operand.type) === 'string' && !isMapped(operand.type);
+      return isText ? operand : convert(scope, operand, plain.string, call);
     },
     abs: signature('abs', ['number'], likeArgument),
     sign: signature('sign', ['number'], plain.integer),
@@ -154,6 +185,12 @@ const builtIn = new Map<string, Analyser>(
     ceil: ceiling,
     floor: signature('floor', ['number'], rounded(0)),
     round: signature('round', ['number', 'integer'], rounded(0), 1),
+    trunc: truncate,
+    truncate,
+    timestampadd: analyseTimestampAdd,
+    dateadd: analyseTimestampAdd,
+    timestampdiff: analyseTimestampDiff,
+    datediff: analyseTimestampDiff,
     mod: (scope, call) => {
       checkArgumentCount(call, 2);
       return arithmetic(scope, call, 'mod', call.args, call.name.text);
@@ -169,6 +206,7 @@ const builtIn = new Map<string, Analyser>(
     pi: real('pi', 0),
     coalesce: choice('coalesce', 1, Infinity),
     ifnull: choice('coalesce', 2, 2),
+    nvl: choice('coalesce', 2, 2),
     nullif: choice('nullif', 2, 2),
     greatest: choice('greatest', 2, 100),
     least: choice('least', 2, 100),
@@ -189,7 +227,9 @@ const builtIn = new Map<string, Analyser>(
     key: analysePath,
     value: analysePath,
     element: analysePath,
+    elements: analysePath,
     index: analysePath,
+    indices: analysePath,
     object: analysePath,
     entry: (_, call) => {
       throw fault('MISPLACED_ENTRY', call, `${call.name.text} can only be a select item.`, 'Use KEY or VALUE.');
@@ -202,6 +242,9 @@ export function analyseCall(scope: Scope, call: ast.Call): Expression {
   const { functions } = scope.analysis.vocabulary;
   const registered = functions.get(name);
   const aggregate = registered ? registered.aggregate && registered : aggregateNames.get(name);
+  if (call.withinGroup && aggregate !== 'listagg') {
+    throw fault('MISPLACED_WITHIN_GROUP', call, `Only LISTAGG takes WITHIN GROUP, not ${call.name.text}.`);
+  }
   if (aggregate) return analyseAggregate(scope, call, aggregate);
   const analyse = builtIn.get(name);
   if (!analyse && !registered) {
@@ -209,7 +252,12 @@ export function analyseCall(scope: Scope, call: ast.Call): Expression {
     const cure = near?.startsWith('Did')
       ? near
       : `Register it in the factory's "functions", or call the database's own with FUNCTION('${call.name.text}', ...).`;
-    throw fault('UNKNOWN_FUNCTION', call.name, `There is no function named "${call.name.text}".`, cure);
+    throw fault(
+      'UNKNOWN_FUNCTION',
+      call.name,
+      `There is no function named "${call.name.text}".`,
+      substitutes.get(name) ?? cure,
+    );
   }
   if (call.distinct || call.star || call.filter || call.over) {
     throw fault(

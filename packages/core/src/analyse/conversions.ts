@@ -81,6 +81,7 @@ const dateFields: Readonly<Record<string, OperationName>> = {
   QUARTER: 'quarter',
   MONTH: 'month',
   WEEK: 'week',
+  'WEEK OF YEAR': 'week',
   DAY: 'day',
   'DAY OF MONTH': 'day',
   'DAY OF WEEK': 'dayOfWeek',

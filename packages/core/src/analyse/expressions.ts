@@ -153,6 +153,11 @@ export function arithmetic(
     const problem = `${user} needs a number, but is given ${describe(text)}.`;
     throw fault('TYPE_MISMATCH', text.node, problem, 'Join strings with || or CONCAT.');
   }
+  const time = [left, right].find((each) => familyOf(each.type) === 'instant');
+  if (time && (name === 'add' || name === 'subtract')) {
+    const problem = `${user} needs a number, but is given ${describe(time)}.`;
+    throw fault('TYPE_MISMATCH', time.node, problem, 'Name the unit: start + 30 DAY, or (end - start) BY DAY.');
+  }
   const args = [numericOperand(scope, left, right, user), numericOperand(scope, right, left, user)];
   return operation(node, name, arithmeticType(name, args), args);
 }

@@ -2,6 +2,7 @@ import { type ast, suggestName } from '@dormouse/criteria';
 import type { Attribute, PluralAttribute } from '../metamodel/attributes';
 import type { EntityModel } from '../metamodel/model';
 import { checkArgumentCount, describePlace, fault } from './faults';
+import { indexedPlace } from './indexed';
 import type { Scope } from './scope';
 import type { Place, SingularAttribute, Variable } from './tree';
 import { basic, describeType, elementType, entityType, memberType, plain, type Type } from './types';
@@ -187,9 +188,11 @@ function treat(scope: Scope, owner: Place, name: ast.Name): Place {
 
 /** `KEY(m)`, `VALUE(m)`, `INDEX(l)` and `OBJECT(e)`. */
 function qualifiedVariable(scope: Scope, call: ast.Call): Place {
+  const name = call.name.text.toLowerCase();
+  if (name === 'element' && call.args.length === 2) return indexedPlace(scope, call);
   checkArgumentCount(call, 1);
   const [argument] = call.args;
-  const name = call.name.text.toLowerCase();
+  const isIndex = name === 'index' || name === 'indices';
   const path = argument.kind === 'path' || argument.kind === 'treat' ? resolvePath(scope, argument) : undefined;
   const mayJoin = scope.clause !== 'FROM' && scope.clause !== 'ON' && !scope.analysis.filter;
   const resolved = path?.kind === 'collection' ? joinCollection(scope, path, argument, mayJoin) : path;
@@ -198,11 +201,11 @@ function qualifiedVariable(scope: Scope, call: ast.Call): Place {
   const variable = place?.kind === 'variable' ? place.variable : undefined;
   const attribute = variable?.source.kind === 'attribute' ? variable.source.attribute : undefined;
   if (variable && attribute && attribute.kind !== 'toOne') {
-    if (name === 'value' || name === 'element') return resolved as Place;
-    if (name === 'index' && attribute.orderColumn) return { kind: 'index', type: plain.integer, variable };
-    if (attribute.mapKey && ['key', 'index', 'entry'].includes(name)) return keyPlace(variable, attribute);
+    if (['value', 'element', 'elements'].includes(name)) return resolved as Place;
+    if (isIndex && attribute.orderColumn) return { kind: 'index', type: plain.integer, variable };
+    if (attribute.mapKey && (isIndex || name === 'key' || name === 'entry')) return keyPlace(variable, attribute);
   }
-  const wanted = name === 'index' ? 'a list that has @OrderColumn' : name === 'object' ? 'an entity' : 'a map';
+  const wanted = isIndex ? 'a list that has @OrderColumn' : name === 'object' ? 'an entity' : 'a map';
   throw fault('WRONG_VARIABLE_KIND', call, `${call.name.text} takes the variable of a join to ${wanted}.`);
 }
 

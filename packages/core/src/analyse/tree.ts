@@ -114,13 +114,14 @@ export interface UnresolvedName extends Typed {
 
 export type OperationName =
   | ('add' | 'subtract' | 'multiply' | 'divide' | 'mod' | 'negate')
-  | ('abs' | 'sign' | 'ceiling' | 'floor' | 'round' | 'sqrt' | 'exp' | 'ln' | 'log10' | 'power')
+  | ('abs' | 'sign' | 'ceiling' | 'floor' | 'round' | 'truncate' | 'sqrt' | 'exp' | 'ln' | 'log10' | 'power')
   | ('sin' | 'cos' | 'tan' | 'atan' | 'atan2' | 'pi' | 'radians' | 'degrees')
   | ('concat' | 'substring' | 'left' | 'right' | 'replace' | 'locate' | 'length' | 'lower' | 'upper')
   | ('trim' | 'trimLeading' | 'trimTrailing' | 'repeat' | 'lpad' | 'rpad')
   | ('coalesce' | 'nullif' | 'greatest' | 'least')
   | ('now' | 'year' | 'quarter' | 'month' | 'week' | 'day' | 'dayOfWeek' | 'dayOfYear')
-  | ('hour' | 'minute' | 'second' | 'epoch');
+  | ('hour' | 'minute' | 'second' | 'epoch')
+  | ('addMonths' | 'addMillis' | 'millisBetween' | 'startOfMonth');
 
 /** An operator or a built-in function. */
 export interface Operation extends Typed {
@@ -130,7 +131,7 @@ export interface Operation extends Typed {
 }
 
 export type AggregateName =
-  | ('count' | 'sum' | 'avg' | 'min' | 'max' | 'every' | 'any')
+  | ('count' | 'sum' | 'avg' | 'min' | 'max' | 'every' | 'any' | 'listagg')
   | ('row_number' | 'rank' | 'dense_rank' | 'percent_rank' | 'cume_dist' | 'ntile')
   | ('lag' | 'lead' | 'first_value' | 'last_value' | 'nth_value');
 
@@ -141,6 +142,8 @@ export interface Aggregate extends Typed {
   /** Empty for `COUNT(*)`. */
   readonly args: readonly Expression[];
   readonly distinct: boolean;
+  /** The order in which LISTAGG takes its rows. The last key is the value itself. */
+  readonly withinGroup?: readonly Order[] | undefined;
   readonly filter?: Expression | undefined;
   readonly over?: Window | undefined;
 }

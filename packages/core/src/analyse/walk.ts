@@ -15,9 +15,9 @@ export function operandsOf(expression: Expression): readonly Expression[] {
     case 'registered':
       return expression.args;
     case 'aggregate': {
-      const { args, filter, over } = expression;
+      const { args, withinGroup = [], filter, over } = expression;
       const window = over ? [...over.partitionBy, ...over.orderBy.map((order) => order.expression)] : [];
-      return [...args, ...(filter ? [filter] : []), ...window];
+      return [...args, ...withinGroup.map((order) => order.expression), ...(filter ? [filter] : []), ...window];
     }
     case 'case':
       return [...expression.conditions, ...expression.results];
@@ -147,7 +147,8 @@ function ownKey(expression: Expression): string {
     case 'aggregate': {
       const { function: called, distinct, filter, over } = expression;
       const window = over ? JSON.stringify((expression.node as { over?: unknown }).over) : '';
-      return `${typeof called === 'string' ? called : called.name} ${distinct} ${!filter} ${window}`;
+      const order = expression.withinGroup?.map(({ descending, nullsFirst }) => [descending, nullsFirst]) ?? '';
+      return `${typeof called === 'string' ? called : called.name} ${distinct} ${!filter} ${window}${order}`;
     }
     case 'comparison':
       return expression.operator;

@@ -5,6 +5,7 @@ export {
   FrameExclusion,
   JoinType,
   LocalDateField,
+  TemporalUnit,
   LocalDateTimeField,
   LocalTimeField,
   Nulls,

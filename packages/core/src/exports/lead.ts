@@ -24,5 +24,6 @@ export {
   TypedQuery,
   type GraphOrPaths,
   type KeyedPage,
+  type Parameter,
   type KeyedResultList,
 } from '../query';

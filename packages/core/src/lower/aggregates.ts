@@ -4,10 +4,12 @@ import {
   and,
   caseOf,
   fragment,
+  isNull,
   list,
   perGroup,
   printSortKeys,
   raw,
+  type SortKey,
   sql,
   type Sql,
   unsupported,
@@ -47,17 +49,33 @@ function lowerCall(block: Block, aggregate: Aggregate): Sql {
     if (distinct) return dialect.countDistinct(columns, and([present, ...(condition ? [condition] : [])]));
     args = [{ sql: caseOf([[present, raw('1')]]), type: undefined }];
   } else if (name === 'count' && args.length === 0 && condition && !filter) args = [{ sql: raw('1'), type: undefined }];
-  args = args.map((each) => ({ ...each, sql: filtered(each.sql) }));
-  return dialect.aggregate({ name, args, distinct, filter, over, result: storageOf(type) });
+  args = args.map((each, index) => (index === 0 ? { ...each, sql: filtered(each.sql) } : each));
+  const order = aggregate.withinGroup && listOrder(block, aggregate, args[0].sql);
+  return dialect.aggregate({ name, args, distinct, order, filter, over, result: storageOf(type) });
+}
+
+function listOrder(block: Block, { withinGroup = [], distinct }: Aggregate, listed: Sql): Sql | undefined {
+  const keys = withinGroup.flatMap((order): SortKey[] => {
+    const { descending, nullsFirst } = order;
+    // With DISTINCT, PostgreSQL wants the very expression that is listed.
+    if (distinct) return [{ sql: listed, descending }];
+    // Inside an aggregate, MariaDB sorts null as if it were 0 or ''.
+    return sortKeys(block, order).flatMap(({ sql: key }) => [
+      { sql: isNull(key), descending: nullsFirst },
+      { sql: key, descending },
+    ]);
+  });
+  return keys.length > 0 ? printSortKeys(keys, block.dialect) : undefined;
 }
 
 function lowerArgument(block: Block, aggregate: Aggregate, argument: Expression, index: number): Operand[] {
-  const isPosition = argument.kind === 'input' && index === (aggregate.function === 'ntile' ? 0 : 1);
+  const isPosition =
+    argument.kind === 'input' && !!aggregate.over && index === (aggregate.function === 'ntile' ? 0 : 1);
   if (isPosition) {
     const type = storageOf(argument.type)!;
     return [{ sql: block.dialect.windowOffset(block.lowering.inputs.count(argument), type), type }];
   }
-  const compares = aggregate.distinct || aggregate.function === 'min' || aggregate.function === 'max';
+  const compares = (aggregate.distinct && index === 0) || aggregate.function === 'min' || aggregate.function === 'max';
   return lowerOperands(block, argument).map((each) =>
     compares ? { ...each, sql: exactIfLoose(block, each, [], 'order') } : each,
   );
@@ -65,7 +83,11 @@ function lowerArgument(block: Block, aggregate: Aggregate, argument: Expression,
 
 function lowerWindow(block: Block, { partitionBy, orderBy, frame }: Window): Sql {
   const { dialect } = block;
-  const partitions = partitionBy.flatMap((each) => lowerOperands(block, each)).map((each) => exactIfLoose(block, each));
+  // A constant parts nothing, and would make MariaDB confuse the window with another.
+  const partitions = partitionBy
+    .filter((each) => each.kind !== 'input')
+    .flatMap((each) => lowerOperands(block, each))
+    .map((each) => exactIfLoose(block, each));
   const separator = dialect.separateWindow?.(block.windows, ++block.loweredWindows);
   if (separator) partitions.unshift(separator);
   let keys = orderBy.flatMap((order) => sortKeys(block, order));

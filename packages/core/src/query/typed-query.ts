@@ -309,7 +309,7 @@ export class TypedQuery<Row = unknown, Parameters = AnyParameters> {
   }
 
   #nameOf(parameter: unknown): string | number {
-    if (parameter instanceof Parameter) return this.#nameOf(parameter.key);
+    if (parameter instanceof Parameter) return this.#nameOf(parameter.getName() ?? parameter.getPosition());
     const { parameters } = this.#runner;
     const isExpression = typeof parameter === 'object' && parameter !== null;
     const name = isExpression

@@ -1,4 +1,4 @@
-import { Decimal, FrameExclusion, LocalDateField, LocalDateTimeField, Trimspec } from 'dormouse-orm';
+import { Decimal, FrameExclusion, LocalDateField, LocalDateTimeField, TemporalUnit, Trimspec } from 'dormouse-orm';
 import type { CriteriaBuilder, CriteriaQuery, Expression, Root, Selection } from 'dormouse-orm';
 import { Status, Summary, Task, type Employee } from '../conformance/corpus/model';
 
@@ -192,6 +192,13 @@ const BY_AGE = 'OVER (PARTITION BY e.status ORDER BY e.age DESC)';
 
 /** For `SELECT ... FROM Employee e ORDER BY e.id`. */
 export const values = (cb: CriteriaBuilder): Cases<Selection> => [
+  ['e.hiredOn + 3 MONTH', (e) => cb.timestampAdd(TemporalUnit.MONTH, 3, e.get('hiredOn'))],
+  [
+    '(e.lastLogin - e.hiredOn) BY WEEK',
+    (e) => cb.timestampDiff(TemporalUnit.WEEK, e.get('hiredOn'), e.get('lastLogin')),
+  ],
+  ['TRUNC(e.lastLogin, QUARTER)', (e) => cb.truncate(e.get('lastLogin'), TemporalUnit.QUARTER)],
+  ['TRUNC(e.salary, 1)', (e) => cb.truncate(e.get('salary'), 1)],
   ['e.age + 1', (e) => cb.sum(e.get('age'), 1), (e) => e.get('age').plus(1)],
   ['e.age - e.id', (e) => cb.diff(e.get('age'), e.get('id')), (e) => e.get('age').minus(e.get('id'))],
   ['100 - e.age', (e) => cb.diff(100, e.get('age')), (e) => e.get('age').subtractedFrom(100)],
@@ -315,6 +322,11 @@ export const values = (cb: CriteriaBuilder): Cases<Selection> => [
 
 /** For `SELECT ... FROM Employee e`. */
 export const aggregates = (cb: CriteriaBuilder): Cases<Selection> => [
+  [
+    "LISTAGG(e.nickname, '; ') WITHIN GROUP (ORDER BY e.id DESC)",
+    (e) => cb.listagg(e.get('id').desc(), e.get('nickname'), '; '),
+  ],
+  ["LISTAGG(DISTINCT e.lastName, '')", (e) => cb.listagg(null, e.get('lastName'), '').distinct()],
   ['COUNT(*)', () => cb.count()],
   ['COUNT(e.age)', (e) => cb.count(e.get('age')), (e) => e.get('age').count()],
   ['COUNT(DISTINCT e.status)', (e) => cb.countDistinct(e.get('status')), (e) => e.get('status').countDistinct()],

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { LocalDateField, Trimspec } from 'dormouse-orm';
+import { LocalDateField, TemporalUnit, Trimspec } from 'dormouse-orm';
 import { Employee } from '../conformance/corpus/model';
 import { describeOnEveryDatabase } from '../support/databases';
 import { useCompany } from './support';
@@ -18,7 +18,7 @@ describeOnEveryDatabase('the tables of docs/queries.md', (db) => {
 
   function build(code: string) {
     const query = company.cb.createQuery();
-    const scope = { cb: company.cb, e: query.from(Employee), LocalDateField, Trimspec };
+    const scope = { cb: company.cb, e: query.from(Employee), LocalDateField, TemporalUnit, Trimspec };
     return { query, built: new Function(...Object.keys(scope), `return ${code}`)(...Object.values(scope)) };
   }
 

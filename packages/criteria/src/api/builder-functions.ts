@@ -1,7 +1,8 @@
 import type { Decimal } from 'decimal.js';
-import type { TemporalField, Trimspec } from './enums';
+import type { TemporalField, TemporalUnit, Trimspec } from './enums';
 import type { Aggregate, Expression } from './expression';
 import type { Comparable, Extracted, NullIn, Numeric, Operand, OrTyped, Promoted, Typed, TypeOf } from './operands';
+import type { Order } from './selection';
 
 /** The builder's aggregates and arithmetic. */
 export interface NumberBuilder {
@@ -81,6 +82,12 @@ export interface TextBuilder {
   concat<P extends OrTyped<string>[]>(...parts: P): Expression<string | NullIn<TypeOf<P[number]>>>;
   /** `CONCAT` of a list of parts. */
   concat<P extends OrTyped<string>>(parts: readonly P[]): Expression<string | NullIn<TypeOf<P>>>;
+  /** `LISTAGG(x, separator) WITHIN GROUP (ORDER BY ...)`: a group's strings as one. With no order, they sort by value. */
+  listagg(
+    order: Order | readonly Order[] | null,
+    x: Typed<string | null>,
+    separator: OrTyped<string>,
+  ): Aggregate<string | null>;
   /** `TRIM(x)`: spaces from both ends. */
   trim<V extends string | null>(x: Typed<V>): Expression<string | NullIn<V>>;
   /** `TRIM(side FROM x)` or `TRIM(character FROM x)`. */
@@ -139,6 +146,18 @@ export interface TemporalBuilder {
   localTime(): Expression<string>;
   /** `LOCAL DATETIME`. */
   localDateTime(): Expression<Date>;
+  /** `x + amount unit`, of the same type. A month after 31 January is the last day of February. */
+  timestampAdd<V extends string | Date | null>(unit: TemporalUnit, amount: OrTyped<number>, x: Typed<V>): Expression<V>;
+  /** `(end - start) BY unit`: how many whole units have passed. */
+  timestampDiff<S extends OrTyped<string | Date>, E extends OrTyped<string | Date>>(
+    unit: TemporalUnit,
+    start: S,
+    end: E,
+  ): Expression<number | NullIn<TypeOf<S> | TypeOf<E>>>;
+  /** `TRUNC(x, unit)`: the start of its year, month and so on, of the same type. Weeks start on Monday. */
+  truncate<V extends string | Date | null>(x: Typed<V>, unit: TemporalUnit): Expression<V>;
+  /** `TRUNC(x, places)`: the number without its further digits, of the same type. */
+  truncate<V extends Numeric | null>(x: Typed<V>, places?: OrTyped<number>): Expression<Promoted<V>>;
   /** `EXTRACT(field FROM x)`. */
   extract<F extends TemporalField, V extends string | Date | null>(
     field: F,

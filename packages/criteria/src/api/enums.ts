@@ -44,5 +44,17 @@ export const LocalTimeField = { HOUR: 'HOUR', MINUTE: 'MINUTE', SECOND: 'SECOND'
 /** What `extract` can take from a timestamp. */
 export const LocalDateTimeField = { ...LocalDateField, ...LocalTimeField, DATE: 'DATE', TIME: 'TIME' } as const;
 
+/** What `timestampAdd` and `timestampDiff` count in, and `truncate` cuts to. */
+export enum TemporalUnit {
+  YEAR = 'YEAR',
+  QUARTER = 'QUARTER',
+  MONTH = 'MONTH',
+  WEEK = 'WEEK',
+  DAY = 'DAY',
+  HOUR = 'HOUR',
+  MINUTE = 'MINUTE',
+  SECOND = 'SECOND',
+}
+
 /** A part of a date, time or timestamp. */
 export type TemporalField = keyof typeof LocalDateTimeField | `DAY OF ${'WEEK' | 'MONTH' | 'YEAR'}` | 'EPOCH';

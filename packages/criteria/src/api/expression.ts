@@ -40,7 +40,10 @@ export interface Expression<out T = unknown>
   asc(nulls?: Nulls): Order;
   /** Orders by it, large values first. */
   desc(nulls?: Nulls): Order;
-  /** The same expression under another type, for the type checker alone. To convert its value, use `cast`. */
+  /**
+   * The same expression under another type, which converts nothing: `cast` does. Only LIKE and the string
+   * functions take `as(String)` for a cast, as Java code expects.
+   */
   as<C extends AnyClass>(type: C): Expression<InstanceOf<C>>;
   /** `CAST(x AS type)`, perhaps with a length, or a precision and a scale. */
   cast<V, N extends BasicTypeName>(this: Typed<V>, type: N, ...size: number[]): Expression<ValuesOf<N> | NullIn<V>>;

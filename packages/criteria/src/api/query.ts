@@ -172,6 +172,10 @@ export interface CriteriaUpdate<T = Unchecked> extends CriteriaStatement<T> {
   set<K extends Step<T>>(attribute: Named<T, K>, value: Operand<ValueOf<Field<T, K>>>): this;
   /** Assigns to a path of the root, such as an attribute of an embedded value. */
   set<V>(path: Path<V>, value: Operand<V>): this;
+  /** `UPDATE VERSIONED`: it also advances each row's `@Version`, so that a stale copy cannot overwrite the change. */
+  versioned(versioned?: boolean): this;
+  /** Whether it advances versions. */
+  isVersioned(): boolean;
 }
 
 /** A bulk DELETE. It does not cascade, and leaves loaded entities as they are. */

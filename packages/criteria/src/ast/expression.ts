@@ -134,7 +134,8 @@ export interface Arithmetic extends Located {
 
 /**
  * Every `name(arguments)`: built-in, aggregate, window and registered functions, and also COALESCE, NULLIF, SIZE, INDEX,
- * KEY, VALUE, ENTRY, TYPE, ID, VERSION and OBJECT. `a || b || c` is one CONCAT, and `a % b` is MOD.
+ * KEY, VALUE, ENTRY, TYPE, ID, VERSION and OBJECT. `a || b || c` is one CONCAT, `a % b` is MOD, `list[0]` is ELEMENT,
+ * `a + 1 DAY` is TIMESTAMPADD, and `(a - b) BY DAY` is TIMESTAMPDIFF. A unit of time is a string literal.
  */
 export interface Call extends Located {
   readonly kind: 'call';
@@ -143,6 +144,8 @@ export interface Call extends Located {
   readonly distinct?: boolean;
   /** `COUNT(*)`, which has no `args`. */
   readonly star?: boolean;
+  /** The order in which `LISTAGG` takes its rows. */
+  readonly withinGroup?: readonly OrderItem[];
   readonly filter?: Expression;
   readonly over?: Window;
 }

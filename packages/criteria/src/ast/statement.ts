@@ -76,6 +76,8 @@ export interface OrderItem extends Located {
 
 export interface Update extends WithClause {
   readonly kind: 'update';
+  /** `UPDATE VERSIONED`, which also advances the `@Version` of each row. */
+  readonly versioned?: boolean;
   readonly target: Root;
   readonly assignments: readonly Assignment[];
   readonly where?: Expression;

@@ -52,7 +52,12 @@ function mappedFields(node: Node, map: Mapper): object | undefined {
     case 'comparison':
       return { left: map(node.left), right: map(node.right) };
     case 'call':
-      return { args: node.args.map(map), filter: map(node.filter), over: node.over && mapWindow(node.over, map) };
+      return {
+        args: node.args.map(map),
+        ...(node.withinGroup && { withinGroup: mapItems(node.withinGroup, map) }),
+        filter: map(node.filter),
+        over: node.over && mapWindow(node.over, map),
+      };
     case 'function':
       return { args: node.args.map(map) };
     case 'trim':

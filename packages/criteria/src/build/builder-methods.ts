@@ -3,9 +3,9 @@ import { Tuple } from '../tuple';
 import { choice, classArgument, countArgument, isList, listOf, nameArgument, wrongArgument } from './arguments';
 import { CaseTerm } from './case';
 import { CaseNode, Computed, expressionArgument } from './expression';
-import { arithmetic, call, Call, cast, nativeFunction, row, trim } from './functions';
+import { arithmetic, call, Call, cast, nativeFunction, row, temporalUnit } from './functions';
 import { operators, type Operator } from './operators';
-import { OrderNode } from './order';
+import { orderList, OrderNode } from './order';
 import { ParameterNode } from './parameter';
 import { PathNode } from './path';
 import type { Membership } from './predicates';
@@ -70,6 +70,19 @@ function mapContent(given: unknown, part: 'keys' | 'values'): Term {
 function size(given: unknown): Term {
   const term = unwrap(operand(given));
   return term instanceof Constant && isList(term.value) ? new Constant([...term.value].length) : call('SIZE', [term]);
+}
+
+function listagg(order: unknown, x: unknown, separator: unknown): Term {
+  const orders = order === null ? [] : orderList([order]);
+  return new Call(
+    'LISTAGG',
+    [expressionArgument(x), operand(separator)],
+    orders.length > 0 ? { withinGroup: orders } : {},
+  );
+}
+
+function truncate(x: Term, ...to: unknown[]): Term {
+  return call('TRUNC', [x, ...to.map((each) => (typeof each === 'string' ? temporalUnit(each) : each))]);
 }
 
 function parameter(type: unknown, name?: unknown): ParameterNode {
@@ -169,6 +182,7 @@ export const expressionMethods = {
   avg: fluent(operators.avg),
   max: fluent(operators.max),
   min: fluent(operators.min),
+  listagg: computing(listagg),
   greatest: fluent((x, ...others) => call(others.length === 0 ? 'MAX' : 'GREATEST', [x, ...others])),
   least: fluent((x, ...others) => call(others.length === 0 ? 'MIN' : 'LEAST', [x, ...others])),
 
@@ -200,7 +214,7 @@ export const expressionMethods = {
     return parts.length > 1 ? call('CONCAT', parts) : operand(parts.length === 0 ? '' : parts[0]);
   }),
   substring: fluent(operators.substring),
-  trim: computing((...args) => trim(expressionArgument(args.at(-1)), args.slice(0, -1))),
+  trim: computing((...args) => operators.trim(expressionArgument(args.at(-1)), ...args.slice(0, -1))),
   lower: fluent(operators.lower),
   upper: fluent(operators.upper),
   length: fluent(operators.length),
@@ -216,6 +230,11 @@ export const expressionMethods = {
   localTime: now('time', true),
   localDateTime: now('timestamp', true),
   extract: computing((field, x) => operators.extract(expressionArgument(x), field)),
+  timestampAdd: computing((unit, amount, x) =>
+    call('TIMESTAMPADD', [temporalUnit(unit), amount, expressionArgument(x)]),
+  ),
+  timestampDiff: computing((unit, start, end) => call('TIMESTAMPDIFF', [temporalUnit(unit), start, end])),
+  truncate: fluent(truncate),
 
   createWindow: () => new WindowNode(),
   frameUnboundedPreceding: () => new BoundNode('unboundedPreceding'),

@@ -36,6 +36,17 @@ abstract class BulkNode extends StatementNode {
 export class UpdateNode extends BulkNode {
   /** By attribute, so that a second `set` replaces the first. */
   readonly #assignments = new Map<string, [path: Term, value: Term]>();
+  #versioned = false;
+
+  versioned(versioned: unknown = true): this {
+    if (typeof versioned !== 'boolean') throw wrongArgument('true or false', versioned);
+    this.#versioned = versioned;
+    return this;
+  }
+
+  isVersioned(): boolean {
+    return this.#versioned;
+  }
 
   set(attribute: unknown, value: unknown): this {
     const path = this.targetPath(attribute);
@@ -45,9 +56,10 @@ export class UpdateNode extends BulkNode {
 
   writeStatement(writer: Writer): ast.Update {
     if (this.#assignments.size === 0) throw incomplete('The update sets nothing.', 'Call set().');
-    writer.mark('update');
+    writer.mark(this.#versioned ? 'updateVersioned' : 'update');
     return {
       kind: 'update',
+      ...(this.#versioned && { versioned: true }),
       ...this.writeTarget(writer),
       assignments: [...this.#assignments.values()].map(([path, value]) => ({
         path: writer.write(path) as ast.Path,

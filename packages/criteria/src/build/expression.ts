@@ -83,7 +83,8 @@ export class Computed<T extends Term = Term> extends ExpressionNode {
 
   /** Frozen, so that adding to it fails rather than leaving a condition out. */
   getExpressions(): readonly Term[] {
-    return Object.freeze([...(this.#junction()?.operands ?? [])]);
+    const operands = [...(this.#junction()?.operands ?? [])];
+    return Object.freeze(Object.defineProperty(operands, 'push', { value: refuseAddition }));
   }
 
   filter(...predicates: unknown[]): Computed {
@@ -108,6 +109,13 @@ export class Computed<T extends Term = Term> extends ExpressionNode {
     if (!(term instanceof Call)) throw wrongArgument('an aggregate', this, 'Call this on count(), sum() or their kin.');
     return new Computed(new Call(term.name, term.args, { ...term.extras, ...extras }));
   }
+}
+
+function refuseAddition(): never {
+  throw new IllegalStateException('PREDICATE_IS_FIXED', {
+    problem: 'A predicate cannot be changed through getExpressions().',
+    cure: 'Make a new one: predicate = cb.and(predicate, next).',
+  });
 }
 
 export class CaseNode extends Computed<CaseTerm> {

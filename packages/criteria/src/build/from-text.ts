@@ -35,6 +35,7 @@ export function bulkFromText(factory: QueryFactory, tree: ast.Update | ast.Delet
     return (statement as InsertNode).setInsertionTargetPaths(paths).setSource(opaque(tree.query, tree));
   }
   if (tree.kind === 'update') {
+    (statement as UpdateNode).versioned(tree.versioned ?? false);
     for (const { path, value } of tree.assignments)
       (statement as UpdateNode).set(new Fragment(path), new Fragment(value));
   }

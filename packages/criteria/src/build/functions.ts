@@ -1,5 +1,7 @@
 import type * as ast from '../ast';
+import { TemporalUnit } from '../api/enums';
 import { choice, countArgument, nameArgument, wrongArgument } from './arguments';
+import type { OrderNode } from './order';
 import { Custom, operand, Operation } from './terms';
 import type { WindowNode } from './window';
 import { Term, type Writer } from './writer';
@@ -21,13 +23,19 @@ export class Call extends Term {
   constructor(
     readonly name: string,
     readonly args: readonly Term[],
-    readonly extras: { distinct?: boolean; star?: boolean; filter?: Term; over?: WindowNode } = {},
+    readonly extras: {
+      distinct?: boolean;
+      star?: boolean;
+      withinGroup?: readonly OrderNode[];
+      filter?: Term;
+      over?: WindowNode;
+    } = {},
   ) {
     super();
   }
 
   write(writer: Writer): ast.Call {
-    const { distinct, star, filter, over } = this.extras;
+    const { distinct, star, withinGroup, filter, over } = this.extras;
     writer.mark(distinct ? 'callDistinct' : star ? 'callStar' : 'call');
     return {
       kind: 'call',
@@ -35,6 +43,7 @@ export class Call extends Term {
       args: writer.writeAll(this.args),
       distinct,
       star,
+      ...(withinGroup && { withinGroup: withinGroup.map((order) => order.write(writer)) }),
       filter: writer.writeOptional(filter),
       over: over?.write(writer),
     };
@@ -77,6 +86,23 @@ export function extract(field: unknown, x: Term): Term {
     writer.mark('extract');
     return { kind: 'extract', field: writer.name(text), operand: writer.write(x) };
   });
+}
+
+/** A unit decides the SQL, so it is a literal and not a value to bind. */
+export function temporalUnit(given: unknown): Term {
+  const value = choice(TemporalUnit, given, 'a TemporalUnit');
+  return new Operation(`unit${value}`, [], () => ({ kind: 'literal', type: 'string', value }));
+}
+
+/** `x.as(String)`, which is `x` itself except where only text will do. */
+export class AsText extends Term {
+  constructor(readonly operand: Term) {
+    super();
+  }
+
+  write(writer: Writer): ast.Expression {
+    return this.operand.write(writer);
+  }
 }
 
 export function cast(x: Term, type: unknown, sizes: readonly unknown[] = []): Term {

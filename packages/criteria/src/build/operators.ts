@@ -1,7 +1,7 @@
 import type { Expression } from '../api/expression';
 import type { Selection } from '../api/selection';
 import { listOf, wrongArgument } from './arguments';
-import { arithmetic, call, Call, cast, extract, negative, trim } from './functions';
+import { arithmetic, AsText, call, Call, cast, extract, negative, trim } from './functions';
 import {
   between,
   comparison,
@@ -14,10 +14,11 @@ import {
   Membership,
   Negation,
   test,
+  textOperand,
   unwrap,
   Wrapper,
 } from './predicates';
-import { Clause } from './terms';
+import { Clause, Constant } from './terms';
 import { Term } from './writer';
 
 /** Makes a term of an expression and some arguments, which it checks. */
@@ -41,6 +42,10 @@ function calling(name: string, required = 0, optional = 0): Operator {
     const length = Math.max(required, Math.min(args.length, required + optional));
     return call(name, [x, ...Array.from({ length }, (_, index) => args[index])]);
   };
+}
+
+function ofText(operator: Operator): Operator {
+  return (x, ...args) => operator(textOperand(x), ...args);
 }
 
 function contains(x: Term, part: unknown, negated: boolean): Term {
@@ -79,7 +84,10 @@ export const operators = {
   isTrue: (x) => isTruth(x, true),
   isFalse: (x) => isTruth(x, false),
 
-  as: unwrap,
+  as(x, type) {
+    const term = unwrap(x);
+    return type === String && !(term instanceof Constant) ? new AsText(term) : term;
+  },
   cast: (x, type, ...size) => cast(x, type, size),
   coalesce: calling('COALESCE', 1, Infinity),
   nullif: calling('NULLIF', 1),
@@ -129,15 +137,15 @@ export const operators = {
   notEndsWith: (x, part) => containsText(x, '%', part, '', true),
   append: calling('CONCAT', 1),
   prepend: (x, y) => call('CONCAT', [y, x]),
-  substring: calling('SUBSTRING', 1, 1),
-  trim: (x, ...how) => trim(x, how),
-  lower: calling('LOWER'),
-  upper: calling('UPPER'),
-  length: calling('LENGTH'),
-  left: calling('LEFT', 1),
-  right: calling('RIGHT', 1),
-  replace: calling('REPLACE', 2),
-  locate: (x, pattern, ...from) => call('LOCATE', [pattern, x, ...from]),
+  substring: ofText(calling('SUBSTRING', 1, 1)),
+  trim: ofText((x, ...how) => trim(x, how)),
+  lower: ofText(calling('LOWER')),
+  upper: ofText(calling('UPPER')),
+  length: ofText(calling('LENGTH')),
+  left: ofText(calling('LEFT', 1)),
+  right: ofText(calling('RIGHT', 1)),
+  replace: ofText(calling('REPLACE', 2)),
+  locate: (x, pattern, ...from) => call('LOCATE', [pattern, textOperand(x), ...from]),
 
   isEmpty: (x) => test('isEmpty', x, false),
   isNotEmpty: (x) => test('isEmpty', x, true),

@@ -1,6 +1,6 @@
 import type * as ast from '../ast';
 import { isList, listOf, wrongArgument } from './arguments';
-import { isRow, row } from './functions';
+import { AsText, call, isRow, row } from './functions';
 import { Constant, isTypeLiteral, operand, Operation, Clause } from './terms';
 import { Term, type Writer } from './writer';
 
@@ -19,6 +19,12 @@ export abstract class Wrapper extends Term {
 
 export function unwrap(term: Term): Term {
   return term instanceof Wrapper ? term.term : term;
+}
+
+/** The operand of LIKE or of a string function. */
+export function textOperand(x: Term): Term {
+  const term = unwrap(x);
+  return term instanceof AsText ? call('STR', [term.operand]) : x;
 }
 
 /** AND or OR. */
@@ -190,7 +196,7 @@ export function memberOf(element: unknown, given: unknown, negated: boolean): Te
 
 export function like(x: Term, pattern: unknown, escape: readonly unknown[], negated = false, ignoreCase = false): Term {
   const tag = `${negated ? '!' : ''}${ignoreCase ? 'ilike' : 'like'}`;
-  return new Operation(tag, [x, operand(pattern), ...escape.map(operand)], (nodes) => ({
+  return new Operation(tag, [textOperand(x), operand(pattern), ...escape.map(operand)], (nodes) => ({
     kind: 'like',
     operand: nodes[0],
     negated,

@@ -1,7 +1,10 @@
 import { locate, QuerySyntaxException, type ast } from '@dormouse/criteria';
 import { expression } from './conditions';
+import { atUnit, unit } from './durations';
+import { aggregateOfElements } from './elements';
 import { concatenation } from './expressions';
 import { className, name } from './names';
+import { orderByClause } from './ordering';
 import { atQuery, query } from './queries';
 import type { Tokens } from './tokens';
 import { window } from './windows';
@@ -17,7 +20,26 @@ const SPECIAL_FORMS: Readonly<Record<string, ((tokens: Tokens, callee: ast.Name)
   POSITION: position,
 };
 
-/** call ::= name(arguments) [FILTER (WHERE expression)] [OVER (window)] | a special form */
+/** Which argument of a function may be a unit of time. */
+const UNIT_POSITIONS: Readonly<Record<string, number | undefined>> = {
+  TIMESTAMPADD: 0,
+  TIMESTAMPDIFF: 0,
+  DATEADD: 0,
+  DATEDIFF: 0,
+  TRUNC: 1,
+  TRUNCATE: 1,
+};
+
+/** Hibernate's functions with a syntax of their own, and what to write in their place. */
+const SUBSTITUTES: Readonly<Record<string, string | undefined>> = {
+  FORMAT: 'Select the value and format it in the application, or group by TRUNC(x, MONTH).',
+  PAD: 'Use LPAD or RPAD.',
+  OVERLAY: 'Use CONCAT and SUBSTRING.',
+  COLLATE: 'Register a function that adds the collation, in the factory\'s "functions".',
+  LISTAGG: 'Write LISTAGG(x, separator) WITHIN GROUP (ORDER BY ...).',
+};
+
+/** call ::= name(arguments) [WITHIN GROUP (orderBy)] [FILTER (WHERE expression)] [OVER (window)] | a special form */
 export function call(tokens: Tokens): ast.Expression {
   const first = tokens.peek();
   const callee = name(tokens, 'a function name');
@@ -27,28 +49,40 @@ export function call(tokens: Tokens): ast.Expression {
       first,
       tokens.parenthesised(() => special(tokens, callee)),
     );
-  return tokens.node(first, {
+  const node: ast.Call = tokens.node(first, {
     kind: 'call',
     name: callee,
-    ...tokens.parenthesised(() => callArguments(tokens, first.key === 'SUBSTRING')),
+    ...tokens.parenthesised(() => callArguments(tokens, first.key)),
+    ...(tokens.accept('WITHIN', 'GROUP') && { withinGroup: tokens.parenthesised(withinGroup) }),
     ...(tokens.at('FILTER', '(') && tokens.take() && { filter: tokens.parenthesised(filter) }),
     ...(tokens.at('OVER', '(') && tokens.take() && { over: tokens.parenthesised(window) }),
   });
+  return aggregateOfElements(node);
 }
 
 /** arguments ::= * | query | [DISTINCT | ALL] [expression {, expression}] | expression FROM expression [FOR expression] */
-function callArguments(tokens: Tokens, isSubstring: boolean): Pick<ast.Call, 'args' | 'star' | 'distinct'> {
+function callArguments(tokens: Tokens, callee: string): Pick<ast.Call, 'args' | 'star' | 'distinct'> {
   if (tokens.at(')')) return { args: [] };
   if (tokens.accept('*')) return { args: [], star: true };
   if (atQuery(tokens)) return { args: [tokens.node(tokens.peek(), { kind: 'subquery', query: query(tokens) })] };
   if (tokens.accept('DISTINCT')) return { args: tokens.list(expression), distinct: true };
   if (tokens.peek(1).kind === 'word') tokens.accept('ALL');
-  const args = tokens.list(expression);
-  if (isSubstring && args.length === 1 && tokens.accept('FROM')) {
+  let position = 0;
+  const atBareUnit = (): boolean => atUnit(tokens) && [',', ')'].includes(tokens.peek(1).key);
+  const args = tokens.list(() =>
+    position++ === UNIT_POSITIONS[callee] && atBareUnit() ? unit(tokens) : expression(tokens),
+  );
+  if (SUBSTITUTES[callee] && !tokens.at(')')) throw tokens.unexpected('")"', SUBSTITUTES[callee]);
+  if (callee === 'SUBSTRING' && args.length === 1 && tokens.accept('FROM')) {
     args.push(expression(tokens));
     if (tokens.accept('FOR')) args.push(expression(tokens));
   }
   return { args };
+}
+
+function withinGroup(tokens: Tokens): ast.OrderItem[] {
+  if (!tokens.at('ORDER')) throw tokens.unexpected('ORDER BY');
+  return orderByClause(tokens);
 }
 
 function filter(tokens: Tokens): ast.Expression {
@@ -70,11 +104,12 @@ function treat(tokens: Tokens): ast.Treat {
   return { kind: 'treat', operand, entity: className(tokens, 'an entity name') };
 }
 
-/** CAST(expression [AS] type [(size {, size})]) */
+/** CAST(expression [AS | ,] type [(size {, size})]) */
 function cast(tokens: Tokens): ast.Cast {
   const operand = expression(tokens);
-  tokens.accept('AS');
+  if (!tokens.accept('AS')) tokens.accept(',');
   const type = className(tokens, 'AS and a type');
+  if (type.text.toUpperCase() === 'DOUBLE') tokens.accept('PRECISION');
   return {
     kind: 'cast',
     operand,

@@ -1,5 +1,6 @@
 import type { ast } from '@dormouse/criteria';
-import { concatenation, primary, subqueryOrList } from './expressions';
+import { atElements, elementsQuery } from './elements';
+import { concatenation, operatorCall, primary, subqueryOrList } from './expressions';
 import type { Token } from './lexer';
 import { atQuery, query } from './queries';
 import type { Tokens } from './tokens';
@@ -43,15 +44,24 @@ function negation(tokens: Tokens): ast.Expression {
   return nots.reduceRight<ast.Expression>((operand, not) => tokens.node(not, { kind: 'not', operand }), inner);
 }
 
-/** exists ::= EXISTS (query) | EXISTS ELEMENTS(path) */
+/** exists ::= EXISTS ELEMENTS(path) | EXISTS rows */
 function exists(tokens: Tokens): ast.Predicate {
   const first = tokens.take();
   return tokens.node(
     first,
     tokens.accept('ELEMENTS')
       ? { kind: 'isEmpty', operand: tokens.parenthesised(expression), negated: true }
-      : { kind: 'exists', query: tokens.parenthesised(query) },
+      : { kind: 'exists', query: rows(tokens) },
   );
+}
+
+/** rows ::= (query) | (ELEMENTS | INDICES)(path), also in parentheses */
+function rows(tokens: Tokens): ast.Query {
+  if (!atElements(tokens)) return tokens.parenthesised(atElements(tokens, 1) ? rows : query);
+  const found = elementsQuery(primary(tokens));
+  if (!found)
+    throw tokens.unexpected('a collection before this', 'Give ELEMENTS or INDICES the path of one collection.');
+  return found;
 }
 
 /** predicate ::= concatenation [comparison | IS [NOT] isTest | [NOT] test] */
@@ -67,13 +77,15 @@ function predicate(tokens: Tokens): ast.Expression {
   return found ? tokens.node(first, found) : operand;
 }
 
-/** comparison ::= operator (concatenation | (ALL | ANY | SOME) (query)) */
+/** comparison ::= operator (concatenation | (ALL | ANY | SOME) rows) */
 function comparison(tokens: Tokens, left: ast.Expression, operator: ast.ComparisonOperator): ast.Predicate {
   if (operator === '=' && tokens.at('=')) throw tokens.unexpected('an expression', 'Compare with a single "=".');
-  const quantified = tokens.peek(1).key === '(' && (atQuery(tokens, 2) || tokens.peek(2).key === '(');
+  const quantified =
+    atElements(tokens, 1) ||
+    (tokens.peek(1).key === '(' && (atQuery(tokens, 2) || atElements(tokens, 2) || tokens.peek(2).key === '('));
   const quantifier = quantified ? tokens.choose(QUANTIFIERS) : undefined;
   return quantifier
-    ? { kind: 'quantified', operator, left, quantifier, query: tokens.parenthesised(query) }
+    ? { kind: 'quantified', operator, left, quantifier, query: rows(tokens) }
     : { kind: 'comparison', operator, left, right: concatenation(tokens) };
 }
 
@@ -90,7 +102,7 @@ function isTest(tokens: Tokens, operand: ast.Expression, negated: boolean): ast.
 }
 
 /**
- * test ::= BETWEEN concatenation AND concatenation | (LIKE | ILIKE) concatenation [ESCAPE primary]
+ * test ::= BETWEEN concatenation AND concatenation | (LIKE | ILIKE) likePattern [ESCAPE primary]
  *        | IN inList | MEMBER [OF] path
  */
 function test(tokens: Tokens, operand: ast.Expression, negated: boolean): ast.Predicate | undefined {
@@ -101,7 +113,7 @@ function test(tokens: Tokens, operand: ast.Expression, negated: boolean): ast.Pr
   }
   const ignoreCase = tokens.choose({ LIKE: false, ILIKE: true });
   if (ignoreCase !== undefined) {
-    const pattern = concatenation(tokens);
+    const pattern = likePattern(tokens);
     const escape = tokens.accept('ESCAPE') ? primary(tokens) : undefined;
     return { kind: 'like', operand, negated, pattern, escape, ignoreCase };
   }
@@ -114,7 +126,19 @@ function test(tokens: Tokens, operand: ast.Expression, negated: boolean): ast.Pr
   return undefined;
 }
 
-/** inList ::= parameter | ([expression {, expression}]) | (query) | ELEMENTS(path) */
+/** likePattern ::= concatenation | [%] parameter [%], as Spring Data writes it */
+function likePattern(tokens: Tokens): ast.Expression {
+  const first = tokens.peek();
+  const before = first.key === '%';
+  const { kind } = tokens.peek(before ? 1 : 0);
+  const after = tokens.peek(before ? 2 : 1).key === '%';
+  if ((kind !== 'named' && kind !== 'positional') || !(before || after)) return concatenation(tokens);
+  const wildcard = (): ast.Expression => tokens.node(tokens.take(), { kind: 'literal', type: 'string', value: '%' });
+  const parts = [...(before ? [wildcard()] : []), primary(tokens), ...(after ? [wildcard()] : [])];
+  return tokens.node(first, operatorCall('CONCAT', first, parts));
+}
+
+/** inList ::= parameter | ([expression {, expression}]) | ELEMENTS(path) | rows */
 function inList(tokens: Tokens, operand: ast.Expression, negated: boolean): ast.Predicate {
   const { kind } = tokens.peek();
   if (kind === 'named' || kind === 'positional') return { kind: 'in', operand, negated, items: [primary(tokens)] };
@@ -122,9 +146,9 @@ function inList(tokens: Tokens, operand: ast.Expression, negated: boolean): ast.
   if (tokens.accept('ELEMENTS')) {
     return { kind: 'memberOf', operand, negated, collection: tokens.parenthesised(expression) };
   }
+  if (atElements(tokens)) return { kind: 'inSubquery', operand, negated, query: rows(tokens) };
   if (!tokens.at('(')) throw tokens.unexpected('a list in parentheses, a subquery or a parameter');
-  if (tokens.at('(', 'ELEMENTS') && tokens.peek(2).key === '(')
-    return tokens.parenthesised(() => inList(tokens, operand, negated));
+  if (atElements(tokens, 1)) return tokens.parenthesised(() => inList(tokens, operand, negated));
   const items = subqueryOrList(tokens);
   return items.length === 1 && items[0].kind === 'subquery'
     ? { kind: 'inSubquery', operand, negated, query: items[0].query }

@@ -1,6 +1,7 @@
 import { locate, type ast } from '@dormouse/criteria';
 import { call } from './calls';
 import { expression } from './conditions';
+import { atUnit, measured, shifted } from './durations';
 import type { Token } from './lexer';
 import { literal, numberLiteral } from './literals';
 import { atName, dottedNames, dottedPath } from './names';
@@ -11,6 +12,7 @@ const NOW: Readonly<Record<string, Pick<ast.Now, 'type' | 'local'> | undefined>>
   CURRENT_DATE: { type: 'date', local: false },
   CURRENT_TIME: { type: 'time', local: false },
   CURRENT_TIMESTAMP: { type: 'timestamp', local: false },
+  CURRENT_INSTANT: { type: 'timestamp', local: false },
   LOCAL_DATE: { type: 'date', local: true },
   LOCAL_TIME: { type: 'time', local: true },
   LOCAL_DATETIME: { type: 'timestamp', local: true },
@@ -25,14 +27,15 @@ export function concatenation(tokens: Tokens): ast.Expression {
   return args.length === 1 ? args[0] : tokens.node(first, operatorCall('CONCAT', operator, args));
 }
 
-/** sum ::= product {(+ | -) product} */
+/** sum ::= product {(+ | -) product [unit]} */
 function sum(tokens: Tokens): ast.Expression {
   const first = tokens.peek();
   let left = product(tokens);
   for (;;) {
     const operator = tokens.choose({ '+': '+', '-': '-' } as const);
     if (!operator) return left;
-    left = tokens.node(first, { kind: 'arithmetic', operator, left, right: product(tokens) });
+    const node: ast.Arithmetic = { kind: 'arithmetic', operator, left, right: product(tokens) };
+    left = tokens.node(first, atUnit(tokens) ? shifted(tokens, node) : node);
   }
 }
 
@@ -52,7 +55,7 @@ function product(tokens: Tokens): ast.Expression {
   }
 }
 
-function operatorCall(text: string, operator: Token, args: ast.Expression[]): ast.Call {
+export function operatorCall(text: string, operator: Token, args: ast.Expression[]): ast.Call {
   return { kind: 'call', name: locate<ast.Name>({ text }, operator), args };
 }
 
@@ -67,7 +70,7 @@ function signed(tokens: Tokens): ast.Expression {
   );
 }
 
-/** primary ::= parameter | (expression) | (query) | row | case | literal | now | call [. path] | path */
+/** primary ::= parameter | (expression) [BY unit] | (query) | row | case | literal | now | indexed */
 export function primary(tokens: Tokens): ast.Expression {
   const first = tokens.peek();
   if (first.kind === 'named' || first.kind === 'positional') {
@@ -76,13 +79,27 @@ export function primary(tokens: Tokens): ast.Expression {
   }
   if (tokens.at('(')) {
     const items = subqueryOrList(tokens);
-    return items.length === 1 ? items[0] : tokens.node(first, { kind: 'row', items });
+    if (items.length > 1) return tokens.node(first, { kind: 'row', items });
+    return tokens.peek().key === 'BY' && atUnit(tokens, 1) ? tokens.node(first, measured(tokens, items[0])) : items[0];
   }
   if (tokens.accept('CASE')) return tokens.node(first, tokens.nested(caseBody));
   const constant = literal(tokens) ?? now(tokens);
   if (constant) return constant;
   if (!atName(tokens)) throw tokens.unexpected('an expression', cureForMissingExpression(tokens));
-  return tokens.peek(1).key === '(' ? callOrPath(tokens) : dottedPath(tokens, 'a name');
+  return indexed(tokens);
+}
+
+/** indexed ::= (call [. path] | path) {"[" expression "]" [. path]} */
+function indexed(tokens: Tokens): ast.Expression {
+  const first = tokens.peek();
+  let node = tokens.peek(1).key === '(' ? callOrPath(tokens) : dottedPath(tokens, 'a name');
+  while (node.kind === 'path' && tokens.at('[')) {
+    const bracket = tokens.take();
+    const index = tokens.nested(expression);
+    tokens.expect(']');
+    node = pathFrom(tokens, first, tokens.node(first, operatorCall('ELEMENT', bracket, [node, index])));
+  }
+  return node;
 }
 
 function cureForMissingExpression(tokens: Tokens): string | undefined {
@@ -93,8 +110,10 @@ function cureForMissingExpression(tokens: Tokens): string | undefined {
 
 /** A call, and the attributes that may follow it, as in `TREAT(p AS Large).budget` and `KEY(m).name`. */
 export function callOrPath(tokens: Tokens): ast.Expression {
-  const first = tokens.peek();
-  const base = call(tokens);
+  return pathFrom(tokens, tokens.peek(), call(tokens));
+}
+
+function pathFrom(tokens: Tokens, first: Token, base: ast.Expression): ast.Expression {
   if ((base.kind !== 'call' && base.kind !== 'treat') || !tokens.accept('.')) return base;
   return tokens.node(first, { kind: 'path', base, segments: dottedNames(tokens, 'an attribute name') });
 }

@@ -1,5 +1,6 @@
 import { checkDepth, IllegalArgumentException, queryLimits, QuerySyntaxException, type ast } from '@dormouse/criteria';
 import { expression } from './conditions';
+import { atUnit } from './durations';
 import { orderItem } from './ordering';
 import { statement } from './statements';
 import { Tokens } from './tokens';
@@ -36,10 +37,20 @@ function parseWhole<T>(text: string, rule: (tokens: Tokens) => T, treesOf: (resu
   if (tokens.accept(';') && tokens.peek().kind !== 'end') {
     throw tokens.unexpected('the end of the query', 'Run one statement at a time.');
   }
-  if (tokens.peek().kind !== 'end') throw tokens.unexpected('the end of the query');
+  if (tokens.peek().kind !== 'end') throw tokens.unexpected('the end of the query', cureForRest(tokens));
   // `a + b + c` is read by a loop, yet deepens the tree. A text with few tokens cannot go too far.
   if (tokens.count > queryLimits.depth) treesOf(result).forEach(checkDepth);
   return result;
+}
+
+/** Clauses that other providers have. */
+function cureForRest(tokens: Tokens): string | undefined {
+  const [first, second] = [tokens.peek().key, tokens.peek(1).key];
+  if (first === 'ON' && second === 'CONFLICT') return 'Use upsert() of an entity agent.';
+  if (first === 'UPDATE' || (first === 'FOR' && second === 'UPDATE')) return 'To lock rows, call setLockMode().';
+  if (first === 'REGEXP' || first === 'RLIKE') return 'Use LIKE, or register a function in the factory\'s "functions".';
+  if (first === 'CONNECT' || first === 'START') return 'Walk a hierarchy with a recursive WITH.';
+  return atUnit(tokens) ? 'A duration can only be added to a date or timestamp, as in start + 1 DAY.' : undefined;
 }
 
 function checkText(text: unknown): void {

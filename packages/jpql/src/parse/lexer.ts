@@ -16,8 +16,8 @@ const WORD = new RegExp(IDENTIFIER.source, 'uy');
 const NUMBER = /0[xX]\w*|(?:\d[\d_]*(?:\.[\d_]*)?|\.\d[\d_]*)(?:[eE][+-]?\d+)?\w*/y;
 const BARE_TEMPORAL = /\d{4}-\d\d?-\d\d?(?:[ T]\d\d?:[\d:.]+)?|\d\d?:\d\d[\d:.]*/y;
 const DIGITS = /\d+/y;
-const SYMBOL = /<>|<=|>=|!=|\^=|\|\||[=<>+\-*/%(),.;{}]/y;
-const TEMPORAL_WORDS = new Set(['DATE', 'TIME', 'DATETIME', 'TIMESTAMP']);
+const SYMBOL = /<>|<=|>=|!=|\^=|\|\||[=<>+\-*/%(),.;{}[\]]/y;
+const BEFORE_TEMPORAL = new Set(['DATE', 'TIME', 'DATETIME', 'TIMESTAMP', '{']);
 const JAVA_ESCAPES: Record<string, string> = { b: '\b', t: '\t', n: '\n', f: '\f', r: '\r', s: ' ' };
 
 /** Splits a text into tokens, one at a time, so that a refusal need not wait for the end of a huge text. */
@@ -50,7 +50,7 @@ export class Lexer {
 
     const word = this.#match(WORD);
     if (word) return this.#token('word', word, start + word.length, word.toUpperCase());
-    const temporal = this.#previous && TEMPORAL_WORDS.has(this.#previous.key) && this.#match(BARE_TEMPORAL);
+    const temporal = this.#previous && BEFORE_TEMPORAL.has(this.#previous.key) && this.#match(BARE_TEMPORAL);
     if (temporal) return this.#token('string', temporal, start + temporal.length);
     const number = this.#match(NUMBER);
     if (number) return this.#token('number', number, start + number.length);

@@ -13,7 +13,7 @@ const TEMPORAL_FORMS = { date: '2024-02-29', time: '23:59:59', timestamp: '2024-
 
 /**
  * literal ::= string | number | X'hex' | NULL | TRUE | FALSE
- *           | "{" (d | t | ts) string "}" | (DATE | TIME | TIMESTAMP | DATETIME) string
+ *           | "{" [d | t | ts] string "}" | (DATE | TIME | TIMESTAMP | DATETIME) string
  */
 export function literal(tokens: Tokens): ast.Literal | undefined {
   const first = tokens.peek();
@@ -31,7 +31,7 @@ export function literal(tokens: Tokens): ast.Literal | undefined {
     return tokens.node(first, { kind: 'literal', type: 'boolean', value: first.key === 'TRUE' });
   }
   if (tokens.accept('{')) {
-    const type = tokens.choose(JDBC_ESCAPES);
+    const type = tokens.choose(JDBC_ESCAPES) ?? temporalTypeOf(tokens.peek());
     if (!type) throw tokens.unexpected('d, t or ts', "Write a date as {d '2024-02-29'}.");
     const value = temporalText(tokens, type);
     tokens.expect('}');
@@ -66,6 +66,11 @@ export function numberLiteral(tokens: Tokens, first: Token, sign: '' | '-'): ast
 function integerType(value: bigint, suffix: string | undefined): 'integer' | 'long' | 'bigint' {
   if (suffix === 'BI' || BigInt.asIntN(64, value) !== value) return 'bigint';
   return suffix === 'L' || BigInt.asIntN(32, value) !== value ? 'long' : 'integer';
+}
+
+function temporalTypeOf({ kind, text }: Token): Temporal | undefined {
+  if (kind !== 'string') return undefined;
+  return !text.includes(':') ? 'date' : text.includes('-') ? 'timestamp' : 'time';
 }
 
 function temporalText(tokens: Tokens, type: Temporal): string {

@@ -16,13 +16,15 @@ export function statement(tokens: Tokens): ast.Statement {
   throw tokens.unexpected('SELECT, FROM, UPDATE, DELETE or INSERT');
 }
 
-/** update ::= UPDATE target SET assignment {, assignment} [where] */
+/** update ::= UPDATE [VERSIONED] target SET assignment {, assignment} [where] */
 function update(tokens: Tokens, tables: ast.CommonTable[]): ast.Update {
+  const versioned = tokens.peek(1).key !== 'SET' && tokens.peek(1).key !== 'AS' && tokens.accept('VERSIONED');
   tokens.accept('FROM');
   const root = target(tokens);
   tokens.expect('SET');
   return {
     kind: 'update',
+    ...(versioned && { versioned }),
     with: tables,
     target: root,
     assignments: tokens.list(assignment),

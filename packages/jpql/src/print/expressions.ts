@@ -149,9 +149,12 @@ function printLiteral({ type, value }: ast.Literal): string {
   }
 }
 
-function printCall({ name, args, star, distinct, filter, over }: ast.Call): string {
+function printCall({ name, args, star, distinct, withinGroup, filter, over }: ast.Call): string {
+  const isIndexed = name.text === 'ELEMENT' && args.length === 2 && args[0].kind === 'path';
+  if (isIndexed && !(distinct || withinGroup || filter || over)) return `${print(args[0])}[${print(args[1])}]`;
   return clauses(
     `${printFunctionName(name)}(${clauses(distinct && 'DISTINCT', star ? '*' : printList(args))})`,
+    withinGroup && `WITHIN GROUP (${printOrderBy(withinGroup)})`,
     filter && `FILTER (WHERE ${print(filter)})`,
     over && `OVER (${printWindow(over)})`,
   );

@@ -15,7 +15,7 @@ export function printStatement(node: ast.Statement): string {
     case 'update':
       return clauses(
         printWith(node.with),
-        `UPDATE ${printRoot(node.target)} SET`,
+        `UPDATE ${node.versioned ? 'VERSIONED ' : ''}${printRoot(node.target)} SET`,
         node.assignments.map(({ path, value }) => `${print(path)} = ${print(value)}`).join(', '),
         node.where && `WHERE ${print(node.where)}`,
       );

@@ -35,6 +35,8 @@ export interface AggregateCall {
   readonly args: readonly Operand[];
   readonly result: StorageType | undefined;
   readonly distinct: boolean;
+  /** The sort keys of LISTAGG. */
+  readonly order?: Sql | undefined;
   readonly filter?: Sql | undefined;
   /** What follows OVER. */
   readonly over?: Sql | undefined;

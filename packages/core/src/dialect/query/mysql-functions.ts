@@ -31,6 +31,13 @@ const nullIf = (value: Sql, other: Sql): Sql =>
 /** Dividing by zero is null in a query as it is, but an error in UPDATE. */
 const nonZero = (divisor: Sql): Sql => (divisor.weight <= 200 ? nullIf(divisor, raw('0')) : divisor);
 
+const toPlaces =
+  (name: string): Operations['round'] =>
+  ([number, places], result) => {
+    const rounded = call(name, exact(number), places?.sql ?? raw('0'));
+    return result?.name === 'double' ? as(rounded, 'double') : rounded;
+  };
+
 export const operations: Operations = {
   ...standardOperations,
   ...realOperations((operand) => operand.sql),
@@ -52,10 +59,8 @@ export const operations: Operations = {
     const rest = op`${exact(a)} % ${nonZero(exact(b))}`;
     return result?.name === 'double' ? as(rest, 'double') : rest;
   },
-  round([number, places], result) {
-    const rounded = call('round', exact(number), ...(places ? [places.sql] : []));
-    return result?.name === 'double' ? as(rounded, 'double') : rounded;
-  },
+  round: toPlaces('round'),
+  truncate: toPlaces('truncate'),
   now: (_, result) =>
     raw(result?.name === 'date' ? 'utc_date()' : result?.name === 'time' ? 'utc_time()' : 'utc_timestamp(3)'),
   year: direct('year'),
@@ -68,6 +73,10 @@ export const operations: Operations = {
   hour: direct('hour'),
   minute: direct('minute'),
   second: ([{ sql: time }]) => op`(second(${time}) * 1000000 + microsecond(${time})) / 1e6`,
+  addMonths: ([time, count]) => sql`timestampadd(month, ${count.sql}, ${time.sql})`,
+  addMillis: ([time, count]) => sql`timestampadd(microsecond, ${count.sql} * 1000, ${time.sql})`,
+  millisBetween: ([start, end]) => op`timestampdiff(microsecond, ${start.sql}, ${end.sql}) div 1000`,
+  startOfMonth: ([time]) => as(sql`date_format(${time.sql}, '%Y-%m-01')`, 'datetime(6)'),
   // UNIX_TIMESTAMP would read the time in the session's zone.
   epoch: ([{ sql: time }]) => sql`floor(timestampdiff(microsecond, '1970-01-01', ${time}) * 0.000001)`,
 };

@@ -6,7 +6,22 @@ import { inList, value } from './mysql-values';
 import { likeWithEscape } from './patterns';
 import { aggregateCall, isText, isWhole, standard, standardAggregate, waitClauses } from './standard';
 
+/** SEPARATOR takes no placeholder, so each value gets the separator in front, and the first is cut off again. */
+function listagg({ args: [text, given], distinct, order }: AggregateCall): Sql {
+  const separator = call('coalesce', given.sql, raw("''"));
+  const joined = fragment([
+    `group_concat(${distinct ? 'distinct ' : ''}`,
+    call('concat', separator, text.sql),
+    ...(order ? [' order by ', order] : []),
+    " separator '')",
+  ]);
+  // A list that reaches the limit is cut short with only a warning. Overflowing EXP makes that an error.
+  const one = sql`exp(1000 * (@@group_concat_max_len - 4 < length(${joined})))`;
+  return sql`substring(${joined}, char_length(${separator}) + ${one})`;
+}
+
 function aggregate(each: AggregateCall): Sql {
+  if (each.name === 'listagg') return listagg(each);
   const [first] = each.args;
   if (each.name !== 'avg' || first.type?.name === 'double') return standardAggregate(each);
   return as(aggregateCall(each, 'avg', [precise(first.sql)]), 'double');

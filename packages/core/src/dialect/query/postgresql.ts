@@ -74,6 +74,13 @@ const extreme =
   (args: readonly Operand[]): Sql =>
     caseOf([[anyNull(args), NULL]], call(name, ...args.map((each) => each.sql)));
 
+const toPlaces =
+  (name: string): Operations['round'] =>
+  ([number, places], result) => {
+    const rounded = call(name, numeric(number), ...(places ? [int4(places.sql)] : []));
+    return result && result.name !== 'decimal' ? as(rounded, typeName(result)) : rounded;
+  };
+
 const operations: Operations = {
   ...standardOperations,
   ...realOperations(double),
@@ -100,10 +107,8 @@ const operations: Operations = {
       ? as(op`${numeric(a)} % ${nonZero(numeric(b))}`, 'float8')
       : op`${a.sql} % ${nonZero(b.sql)}`,
   sign: ([number]) => as(call('sign', number.sql), 'int8'),
-  round([number, places], result) {
-    const rounded = call('round', numeric(number), ...(places ? [int4(places.sql)] : []));
-    return result && result.name !== 'decimal' ? as(rounded, typeName(result)) : rounded;
-  },
+  round: toPlaces('round'),
+  truncate: toPlaces('trunc'),
   lower: ([text]) => call('lower', withLocale(text)),
   upper: ([text]) => call('upper', withLocale(text)),
   greatest: extreme('greatest'),
@@ -126,6 +131,10 @@ const operations: Operations = {
   hour: extract('hour'),
   minute: extract('minute'),
   second: ([{ sql: value }]) => sql`extract(second from ${value})::float8`,
+  addMonths: ([time, count]) => op`${time.sql} + ${count.sql} * interval '1 month'`,
+  addMillis: ([time, count]) => op`${time.sql} + ${count.sql} * interval '1 millisecond'`,
+  millisBetween: ([start, end]) => sql`round(extract(epoch from ${end.sql} - ${start.sql}) * 1000)::int8`,
+  startOfMonth: ([time]) => call('date_trunc', raw("'month'"), time.sql),
   epoch: ([{ sql: value }]) => sql`floor(extract(epoch from ${value}))::int8`,
 };
 
@@ -151,6 +160,7 @@ function aggregate(each: AggregateCall): Sql {
   const { name, args, result } = each;
   const [first] = args;
   const apply = (called: string, ...values: Sql[]): Sql => aggregateCall(each, called, values);
+  if (name === 'listagg') return apply('string_agg', first.sql, args[1].sql);
   if (name === 'avg') return as(apply(name, first.sql), 'float8');
   if (name === 'sum' && result?.name === 'integer') return as(apply(name, first.sql), 'int8');
   if (name === 'every' || name === 'any' || ((name === 'min' || name === 'max') && result?.name === 'boolean')) {

@@ -41,9 +41,9 @@ function sum(value: Sql, [a, b]: readonly Sql[], type: StorageType | undefined):
 }
 
 /** The built-in would see that 2.675 is really a little less, and it takes no negative number of places. */
-export function round(value: Sql, places: Sql): Sql {
+export function round(value: Sql, places: Sql, how: 'round' | 'trunc' = 'round'): Sql {
   const factor = call('power', raw('10'), places);
-  return tidy(op`round(${tidy(op`${value} * ${factor}`)}) / ${factor}`);
+  return tidy(op`${call(how, tidy(op`${value} * ${factor}`))} / ${factor}`);
 }
 
 const TIMESTAMP = "'%Y-%m-%d %H:%M:%f'";
@@ -81,6 +81,11 @@ export const operations: Operations = {
     if (!places) return number.sql;
     return caseOf([[op`${places.sql} >= 0`, number.sql]], as(round(number.sql, places.sql), 'integer'));
   },
+  truncate([number, places], result) {
+    const cut = round(number.sql, places?.sql ?? raw('0'), 'trunc');
+    if (!isWhole(result)) return cut;
+    return places ? caseOf([[op`${places.sql} >= 0`, number.sql]], as(cut, 'integer')) : number.sql;
+  },
   lower: ([text]) => changeCase(text.sql, 'lower'),
   upper: ([text]) => changeCase(text.sql, 'upper'),
   trim: direct('trim'),
@@ -102,6 +107,16 @@ export const operations: Operations = {
   hour: part('%H'),
   minute: part('%M'),
   second: ([{ sql: time, type }]) => as(call('substr', time, raw(type?.name === 'time' ? '7' : '18')), 'real'),
+  // A month after 31 January would be in March.
+  addMonths([{ sql: time }, { sql: count }]) {
+    const lastDay = sql`date(${time}, 'start of month', (${count} + 1) || ' months', '-1 day')`;
+    const latest = concatenated([lastDay, strftime("' %H:%M:%f'", time)]);
+    return call('min', strftime(TIMESTAMP, time, op`${count} || ' months'`), latest);
+  },
+  addMillis: ([time, count]) => strftime(TIMESTAMP, time.sql, op`(${count.sql} / 1000.0) || ' seconds'`),
+  millisBetween: ([start, end]) =>
+    as(sql`round((unixepoch(${end.sql}, 'subsec') - unixepoch(${start.sql}, 'subsec')) * 1000)`, 'integer'),
+  startOfMonth: ([time]) => strftime("'%Y-%m-01 00:00:00.000'", time.sql),
   epoch: part('%s'),
 };
 

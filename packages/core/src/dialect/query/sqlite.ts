@@ -17,11 +17,11 @@ import {
 } from '../../sql';
 import { jsonBinding } from '../../transport/json-binding';
 import { spellings } from '../database';
-import type { LikeTest, Ordering, QueryDialect } from './dialect';
+import type { AggregateCall, LikeTest, Ordering, QueryDialect } from './dialect';
 import { boundPattern, likeWithEscape, type PatternSyntax, replaceEach } from './patterns';
 import { changeCase } from './sqlite-case';
 import { as, cast, operations, round, tidy, tidyDecimal } from './sqlite-functions';
-import { concatenated, isWhole, sortTermsWithNulls, standard, standardAggregate } from './standard';
+import { aggregateCall, concatenated, isWhole, sortTermsWithNulls, standard, standardAggregate } from './standard';
 
 const glob: PatternSyntax = {
   anyText: '*',
@@ -74,6 +74,17 @@ function like(test: LikeTest): Sql {
   return op`${operand.sql} glob ${converted}`;
 }
 
+function listagg(each: AggregateCall): Sql {
+  const [text, given] = each.args;
+  // With DISTINCT the separator is always a comma, so a noncharacter holds the place of the values' own.
+  const hidden = aggregateCall(each, 'group_concat', [sql`replace(${text.sql}, ',', char(64976))`]);
+  const joined = each.distinct
+    ? sql`replace(replace(${hidden}, ',', coalesce(${given.sql}, '')), char(64976), ',')`
+    : aggregateCall(each, 'group_concat', [text.sql, given.sql]);
+  // Some versions give null for a list of one empty string.
+  return sql`coalesce(${joined}, substr(${aggregateCall({ ...each, order: undefined }, 'max', [text.sql])}, 1, 0))`;
+}
+
 const opposites: Readonly<Record<Ordering, Ordering>> = {
   '=': '<>',
   '<>': '=',
@@ -124,6 +135,7 @@ export const sqlite: QueryDialect = {
   isDistinct: (left, right) => op`${left} is not ${right}`,
 
   aggregate(each) {
+    if (each.name === 'listagg') return listagg(each);
     const result = standardAggregate(each);
     if (each.name === 'avg' && each.args[0].type?.name === 'decimal') return tidy(result);
     return each.name === 'sum' ? tidyDecimal(result, each.result) : result;

@@ -171,11 +171,16 @@ export const numberPattern = (whole: boolean): string =>
   whole ? '^ *[-+]?0*[0-9]{1,19} *$' : '^ *[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)? *$';
 
 /** Writes one call of an aggregate or window function, under any name and with any arguments. */
-export function aggregateCall({ distinct, filter, over }: AggregateCall, name: string, args: readonly Sql[]): Sql {
+export function aggregateCall(
+  { distinct, order, filter, over }: AggregateCall,
+  name: string,
+  args: readonly Sql[],
+): Sql {
   const star = name === 'count' && args.length === 0;
   return fragment([
     `${name}(${distinct ? 'distinct ' : ''}`,
     star ? '*' : list(args),
+    ...(order ? [' order by ', order] : []),
     ')',
     ...(filter ? [' filter (where ', filter, ')'] : []),
     ...(over ? [' over (', over, ')'] : []),
