@@ -13,6 +13,8 @@ export interface StoredCollection {
   readonly keys: readonly unknown[] | undefined;
 }
 
+const OWN = -1;
+
 const READ_ONLY = 1;
 const INCOMPLETE = 2;
 const STREAMED = 4;
@@ -38,17 +40,17 @@ function sharedStanding(entity: EntityModel, status: Status, flags: number): Sta
 /** What the persistence context knows of one entity. */
 export class Entry {
   #standing: Standing;
+  /** The snapshot, or a shelf that holds it at `#offset`. */
+  #cells: Stored[];
+  #offset = OWN;
 
   constructor(
     entity: EntityModel,
     readonly instance: object,
     status: Status,
-    /**
-     * The row as last read or written, in `entity.columns` order, so it starts with the id. A read-only entry has only
-     * the id; a new one has the id once that is known, and until then nothing.
-     */
-    public snapshot: Stored[],
+    snapshot: Stored[],
   ) {
+    this.#cells = snapshot;
     this.#standing = sharedStanding(entity, status, 0);
   }
 
@@ -64,9 +66,36 @@ export class Entry {
     this.change(status, this.#standing.flags);
   }
 
+  /**
+   * The row as last read or written, in `entity.columns` order, so it starts with the id. A read-only entry has only
+   * the id; a new one has the id once that is known, and until then nothing.
+   */
+  get snapshot(): Stored[] {
+    if (this.#offset !== OWN)
+      this.snapshot = this.#cells.slice(this.#offset, this.#offset + this.entity.columns.length);
+    return this.#cells;
+  }
+
+  set snapshot(snapshot: Stored[]) {
+    this.#cells = snapshot;
+    this.#offset = OWN;
+  }
+
   /** The id, in stored form. */
   get key(): Stored[] {
-    return this.snapshot.slice(0, this.entity.id.columns.length);
+    const start = Math.max(this.#offset, 0);
+    return this.#cells.slice(start, start + this.entity.id.columns.length);
+  }
+
+  /**
+   * Moves the snapshot into an array that many share, until something asks for it. Most large results are never
+   * flushed, and an array each is a tenth of their memory.
+   */
+  shelve(shelf: Stored[], offset: number): void {
+    const cells = this.#cells;
+    for (let i = 0; i < cells.length; i++) shelf[offset + i] = cells[i];
+    this.#cells = shelf;
+    this.#offset = offset;
   }
 
   /** A flush must not compare it with its snapshot: it has none, or it is `incomplete`. */

@@ -88,7 +88,7 @@ function create({ entity, readSnapshot, fill }: ConcreteReader, row: Row, readin
   if (streamed) {
     entry.streamed = true;
     streamed.push(entry);
-  }
+  } else if (!readOnly) reading.shelve(entry);
   noteFresh(entry, reading);
   return entry;
 }

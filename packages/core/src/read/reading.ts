@@ -38,6 +38,8 @@ export interface ReadMode {
   readonly locked?: Map<Entry, Stored[] | undefined> | undefined;
 }
 
+const SHELVED_ROWS = 128;
+
 /** The state of reading one result, with the statements that complete it. What rows leave to do collects here. */
 export class Reading {
   /** Entities that were instantiated or overwritten. */
@@ -56,6 +58,8 @@ export class Reading {
   awaitedOwners: Map<Association, Set<Entry>> | undefined;
   gathered: Map<JoinedFetch, Map<Entry, Gathered>> | undefined;
   deferred: Map<FetchTree, Set<object>> | undefined;
+  #shelf: Stored[] | undefined;
+  #shelved = 0;
 
   constructor(
     readonly context: PersistenceContext,
@@ -63,6 +67,18 @@ export class Reading {
     readonly mode: ReadMode,
     readonly completion: Completion,
   ) {}
+
+  /** Packs the snapshots of a large result together. */
+  shelve(entry: Entry): void {
+    if (this.fresh.length < SHELVED_ROWS) return;
+    const width = entry.entity.columns.length;
+    if (!this.#shelf || this.#shelved + width > this.#shelf.length) {
+      this.#shelf = new Array<Stored>(width * SHELVED_ROWS).fill(null);
+      this.#shelved = 0;
+    }
+    entry.shelve(this.#shelf, this.#shelved);
+    this.#shelved += width;
+  }
 
   get awaitsEager(): boolean {
     return Boolean(this.awaitedTargets?.size || this.awaitedOwners?.size);
