@@ -68,7 +68,7 @@ export type ReadBlock<Tokens, S extends Scope> = Tokens extends [infer Head, inf
   ? Keyword<Head> extends 'SELECT'
     ? SelectList<Keyword<Next> extends 'DISTINCT' ? Rest : [Next, ...Rest], S, [], ','>
     : [Keyword<Head>, Has<Rest, 'SELECT'>] extends ['FROM' | 'UPDATE' | 'DELETE', false]
-      ? WithFrom<[], Keyword<Next> extends 'FROM' ? Rest : [Next, ...Rest], S>
+      ? WithFrom<[], Keyword<Next> extends 'FROM' | 'VERSIONED' ? Rest : [Next, ...Rest], S>
       : unknown
   : unknown;
 

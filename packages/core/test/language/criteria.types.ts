@@ -301,3 +301,11 @@ export function byId<T extends { id: number }>(root: Root<T>, id: number): Predi
   const identified: Root<{ id: number }> = root;
   return cb.equal(identified.get('id'), id);
 }
+
+// A selected collection stands for its elements.
+cb.createQuery(Project).select(e.get('projects')) satisfies CriteriaQuery<Project>;
+cb.createQuery().select(e.get('skills')) satisfies CriteriaQuery<string, unknown>;
+cb.createQuery().subquery(Project).select(e.get('projects')) satisfies Subquery<Project>;
+cb.createQuery().select(e.getByName('age')) satisfies CriteriaQuery<number, unknown>;
+// @ts-expect-error -- its elements are no tasks
+cb.createQuery(Task).select(e.get('projects'));

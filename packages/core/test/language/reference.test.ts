@@ -9,7 +9,7 @@ const page = readFileSync(join(__dirname, '../../../../docs/queries.md'), 'utf8'
 
 /** The JPQL and the Criteria code of each row in a section's table. */
 function rowsOf(heading: string) {
-  const section = page.split(`\n## ${heading}\n`)[1].split('\n## ')[0];
+  const section = page.split(`\n## ${heading}\n`)[1].split('\n##')[0];
   return [...section.matchAll(/^\| `(.+?)` +\| `(.+?)` +\|/gm)].map(([, jpql, code]) => [jpql, code]);
 }
 

@@ -76,3 +76,5 @@ expectTypeOf(
 em.createQuery('SELECT t.id FROM Task t WHERE t.id = :id', Summary).setParameter('di', 1);
 
 em.createQuery(some<string>()).setParameter('anything', {}).setParameter(7, 1).setParameters({ more: 1 });
+
+em.createQuery('UPDATE VERSIONED Employee e SET e.age = :age').setParameter('age', 1);

@@ -1,10 +1,11 @@
-import type { AnyClass, InstanceOf, ManyOf, MapOf, Plural } from '../metamodel/shapes';
+import type { AnyClass, InstanceOf, Plural } from '../metamodel/shapes';
 import type { BooleanOperator, Nulls, TemporalField } from './enums';
 import type { AggregateMethods, ComparisonMethods, NumberMethods, TextMethods } from './methods';
 import type {
   BasicTypeName,
   Condition,
   Extracted,
+  Holding,
   InOperand,
   NullIn,
   Operand,
@@ -59,8 +60,6 @@ export interface Expression<out T = unknown>
   /** `CASE x WHEN ...`. The class, if one is given, is for the reader alone. */
   selectCase<V>(this: Typed<V>, resultClass?: AnyClass): SimpleCase<V>;
 }
-
-type Holding<E> = ManyOf<E> | MapOf<unknown, E>;
 
 /** A condition. */
 export interface Predicate extends Expression<boolean> {

@@ -1,6 +1,6 @@
 import type { Decimal } from 'decimal.js';
 import type { EntityType } from '../metamodel/managed-type';
-import type { EntityClass, InstanceOf, RefLike } from '../metamodel/shapes';
+import type { EntityClass, InstanceOf, ManyOf, MapOf, RefLike } from '../metamodel/shapes';
 
 /** An expression of type `T`, without its methods: all that an operator needs to know of an operand. */
 export interface Typed<out T> {
@@ -25,6 +25,9 @@ export type OrTyped<T> = T | Typed<T | null>;
 
 /** A condition: a predicate, or any boolean expression. */
 export type Condition = Typed<boolean | null>;
+
+/** A collection or map of `E`. */
+export type Holding<E> = ManyOf<E> | MapOf<unknown, E>;
 
 /** Several `T`, as arguments or in one array. */
 export type Several<T> = readonly T[] | readonly [readonly T[]];

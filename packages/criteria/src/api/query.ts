@@ -2,7 +2,7 @@ import type { EntityType } from '../metamodel/managed-type';
 import type { AnyClass, EntityClass, InstanceOf, ValueOf } from '../metamodel/shapes';
 import type { Tuple, TupleElement } from '../tuple';
 import type { Expression, ParameterExpression, Predicate } from './expression';
-import type { BuiltInClass, Condition, Operand, Several, Typed, Unchecked } from './operands';
+import type { BuiltInClass, Condition, Holding, Operand, Several, Typed, Unchecked } from './operands';
 import type { Field, From, Join, Named, Path, Root, Step } from './path';
 import type { Order, RowOf, Selection } from './selection';
 
@@ -120,8 +120,12 @@ type Multiselected<S extends readonly unknown[], R> = unknown extends R
  * query.where(cb.ge(e.get('salary'), 50000)).orderBy(e.get('lastName').asc());
  */
 export interface CriteriaQuery<out T = unknown, R = T> extends AbstractQuery<T> {
+  /** A collection gives a row for each of its elements. */
+  select<S extends R>(collection: Typed<Holding<S>>): CriteriaQuery<S, R>;
   /** What each row is. A query with one root needs no selection. */
   select<S extends R | null>(selection: TupleElement<S>): CriteriaQuery<S, R>;
+  /** An eager collection gives a row for each of its elements. */
+  select<S extends R>(collection: Path<readonly S[]>): CriteriaQuery<S, R>;
   /** The one element of each tuple or array. */
   select(selection: R extends Tuple | unknown[] ? TupleElement : never): this;
   /** Selects several things, read as the result class says: a `Tuple`, an array, or the arguments of its constructor. */
@@ -132,6 +136,8 @@ export interface CriteriaQuery<out T = unknown, R = T> extends AbstractQuery<T> 
 
 /** A select inside another statement. As an expression it stands for its one value. */
 export interface Subquery<out T = unknown> extends AbstractQuery<T>, Expression<T> {
+  /** A collection gives a row for each of its elements. */
+  select<U, S extends U>(this: Typed<U>, collection: Typed<Holding<S>>): Subquery<S>;
   /** What each row is. A subquery with one root needs no selection. */
   select<U, S extends U | null>(this: Typed<U>, expression: Typed<S>): Subquery<S>;
   /** Selects several things: a row for IN, or the aliased columns of a derived or common table. */
