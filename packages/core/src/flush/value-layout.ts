@@ -1,4 +1,4 @@
-import { valueOf } from '../context';
+import { hiddenTargets, holderOf, valueOf } from '../context';
 import type { Element, MapKey, ToOneAttribute } from '../metamodel/attributes';
 import type { EmbeddableModel, EntityModel } from '../metamodel/model';
 import type { Column } from '../metamodel/tables';
@@ -55,6 +55,13 @@ function basicLayout(type: BasicType, column: Column, label: string): ValueLayou
   };
 }
 
+/** A target that a filter hid reads as null, and stays as it is stored. */
+class ElementToOneField extends ToOneField {
+  override get(element: object): unknown {
+    return super.get(element) ?? hiddenTargets.get(holderOf(element, this.attribute)!)?.get(this.attribute);
+  }
+}
+
 function embeddedLayout(embeddable: EmbeddableModel): ValueLayout {
   const { columns } = embeddable;
   const positions = positionsOf(columns);
@@ -64,7 +71,7 @@ function embeddedLayout(embeddable: EmbeddableModel): ValueLayout {
   for (const attribute of attributes) {
     if (attribute.kind === 'embedded') attributes.push(...attribute.embeddable.attributes.values());
     else if (attribute.kind === 'basic') basics.push(new BasicField(attribute, positions.get(attribute.column)!));
-    else if (attribute.kind === 'toOne') toOnes.push(new ToOneField(attribute, positions));
+    else if (attribute.kind === 'toOne') toOnes.push(new ElementToOneField(attribute, positions));
   }
   const fields = [...basics, ...toOnes].filter(({ attribute }) => attribute.insertable);
   return {

@@ -7,7 +7,6 @@ import type { EntityModel } from '../metamodel/model';
 import { keyOf } from '../values';
 import type { Stored } from '../values/types';
 import { hasOtherOwner, targetsOf } from './associations';
-import { entityExists } from './errors';
 import type { Transitions } from './transitions';
 import { groupBy } from './writer';
 
@@ -98,11 +97,8 @@ export class Survey {
   /** Fails for a reference to an entity that is neither managed nor stored. Call it after all cascades. */
   checkReferences(): void {
     const { context } = this.session;
-    if (this.#heirs.length > 0)
-      throw entityExists(
-        this.session.model.byClass.get(this.#heirs[0].constructor)!,
-        'another instance with its id is managed',
-      );
+    // No orphan has made way for these, so this fails as any taken id does.
+    for (const heir of this.#heirs) this.transitions.persist(heir);
     for (const { held, target, label, attribute } of this.#unmanaged) {
       const instance = targetOf(held)!;
       if (context.entryOf(instance)) continue;

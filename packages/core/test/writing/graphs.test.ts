@@ -150,6 +150,11 @@ describeOnEveryDatabase('writing whole graphs', (db) => {
       found.lessons = ['x', 'y'].map((topic, week) => make(Lesson, { course: found, week, topic }));
     });
     expect(await topicsOf(course)).toEqual(['x', 'y']);
+    const doubling = await unit.failureIn(async (em) => {
+      const found = await em.get(Course, course.id);
+      found.lessons.push(make(Lesson, { course: found, week: 0 }));
+    });
+    expect(doubling.code).toBe('ENTITY_EXISTS');
   });
 
   test('merge copies a new graph with derived ids and cycles, and later its changes', async () => {
