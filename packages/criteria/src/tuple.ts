@@ -6,6 +6,8 @@ import { IllegalArgumentException } from './persistence-exception';
 export interface TupleElement<T = unknown> {
   /** Its alias, or null if it was given none. */
   getAlias(): string | null;
+  /** The class of its values, or `Object` where that is not known, as for arithmetic built with Criteria. */
+  getJavaType(): AnyClass;
   /** For the type checker alone. */
   readonly '~type'?: T;
 }
@@ -21,9 +23,11 @@ export class TupleLayout {
     this.aliases = elements.map((element) => element.getAlias());
   }
 
-  /** The layout of a query written as text, whose columns are known by their aliases alone. */
-  static ofAliases(aliases: readonly (string | null | undefined)[]): TupleLayout {
-    return new TupleLayout(aliases.map((alias) => ({ getAlias: () => alias ?? null })));
+  /** The layout of a query written as text, whose columns are known by their aliases and classes alone. */
+  static ofAliases(aliases: readonly (string | null | undefined)[], types: readonly AnyClass[] = []): TupleLayout {
+    return new TupleLayout(
+      aliases.map((alias, index) => ({ getAlias: () => alias ?? null, getJavaType: () => types[index] ?? Object })),
+    );
   }
 
   indexOf(column: number | string | TupleElement): number {

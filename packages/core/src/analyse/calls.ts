@@ -9,7 +9,7 @@ import { attributePlace } from './paths';
 import { members } from './predicates';
 import { FUNCTION_NAME, type RegisteredFunction } from './registered-functions';
 import type { Scope } from './scope';
-import { analyseStartOf, analyseTimestampAdd, analyseTimestampDiff } from './temporal';
+import { analyseDateDiff, analyseStartOf, analyseTimestampAdd, analyseTimestampDiff } from './temporal';
 import type { Expression, OperationName } from './tree';
 import {
   decimalOfScale,
@@ -190,7 +190,7 @@ const builtIn = new Map<string, Analyser>(
     timestampadd: analyseTimestampAdd,
     dateadd: analyseTimestampAdd,
     timestampdiff: analyseTimestampDiff,
-    datediff: analyseTimestampDiff,
+    datediff: analyseDateDiff,
     mod: (scope, call) => {
       checkArgumentCount(call, 2);
       return arithmetic(scope, call, 'mod', call.args, call.name.text);

@@ -1,6 +1,7 @@
 import type { ast } from '@dormouse/criteria';
 import { type BasicType, enumMembers, parseDecimal, parseTimestamp, type Stored, ValueError } from '../values';
 import { constant, entityConstant, enumValue, isNullConstant } from './inputs';
+import { entityNamed } from './paths';
 import type { Scope } from './scope';
 import type { Constant, Expression, Input, Operation } from './tree';
 import { decimalOfScale, familyOf, isMapped, nameOf, plain, promote, rankOf, scaleOf, type Type } from './types';
@@ -45,9 +46,10 @@ export function conform(scope: Scope, expression: Expression, target: Type): Exp
     case 'input':
       return conformInput(scope, expression, target);
     case 'unresolved': {
+      const member = (expression.node as ast.Path).segments.at(-1)!;
+      if (target.kind === 'class') return entityConstant(expression.node, entityNamed(scope, member));
       const enumeration = target.kind === 'basic' ? target.basic.enumeration : undefined;
       if (target.kind !== 'basic' || !enumeration) return expression;
-      const member = (expression.node as ast.Path).segments.at(-1)!;
       return constant(
         expression.node,
         target,

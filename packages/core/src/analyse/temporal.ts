@@ -88,14 +88,27 @@ export function analyseTimestampAdd(scope: Scope, call: ast.Call): Expression {
   return changed(call, start, unit, (time) => instant(unit.base === 'months' ? 'addMonths' : 'addMillis', time, steps));
 }
 
+function timestamps(scope: Scope, nodes: readonly ast.Expression[]): Expression[] {
+  const given = nodes.map((each) => analyseExpression(scope, each));
+  return comparable(scope, given).operands.map((each) =>
+    coerce(dateOrTimestamp(scope, each, 'A difference in time'), plain.timestamp),
+  );
+}
+
+const midnightOf = (time: Expression): Expression => castTo(castTo(time, plain.date), plain.timestamp);
+
+/** With two arguments it is MySQL's `DATEDIFF(end, start)`, which counts days of the calendar. */
+export function analyseDateDiff(scope: Scope, call: ast.Call): Expression {
+  if (call.args.length !== 2) return analyseTimestampDiff(scope, call);
+  const [end, start] = timestamps(scope, call.args).map(midnightOf);
+  return { ...whole('divide', whole('millisBetween', start, end), DAY), node: call };
+}
+
 /** `TIMESTAMPDIFF(unit, start, end)`, which `(end - start) BY unit` stands for. It counts whole units. */
 export function analyseTimestampDiff(scope: Scope, call: ast.Call): Expression {
   checkArgumentCount(call, 3);
   const { base, size } = unitOf(call, 0);
-  const given = call.args.slice(1).map((each) => analyseExpression(scope, each));
-  const [start, end] = comparable(scope, given).operands.map((each) =>
-    coerce(dateOrTimestamp(scope, each, 'A difference in time'), plain.timestamp),
-  );
+  const [start, end] = timestamps(scope, call.args.slice(1));
   if (base === 'millis') return { ...whole('divide', whole('millisBetween', start, end), size), node: call };
   // On a scale where every month is longer than any real one, division leaves out the month that is not complete.
   const month = 32 * DAY;
@@ -120,7 +133,7 @@ function startOf(time: Expression, { base, size }: Unit): Expression {
     if (size === 1) return first;
     return instant('addMonths', first, whole('negate', whole('mod', whole('subtract', whole('month', time), 1), size)));
   }
-  const midnight = castTo(castTo(time, plain.date), plain.timestamp);
+  const midnight = midnightOf(time);
   if (size === DAY) return midnight;
   const offset =
     size > DAY

@@ -33,7 +33,12 @@ export function resultMapper(
 
   if (Class === Array) return single && single.kind !== 'array' ? valuesOf : undefined;
   if (Class === Tuple) {
-    const columns = layout ?? TupleLayout.ofAliases(items.map((item) => item.alias));
+    const columns =
+      layout ??
+      TupleLayout.ofAliases(
+        items.map((item) => item.alias),
+        items.map((item) => javaTypeOf(item.shape)),
+      );
     return (result) => new Tuple(columns, valuesOf(result));
   }
   const valueClass = (Class as unknown as { prototype: unknown }).prototype === Decimal.prototype ? Decimal : Class;
@@ -68,6 +73,15 @@ function takes(Class: AnyClass, count: number): boolean {
 function classOf(shape: Shape): AnyClass | undefined {
   if (shape.kind === 'entity') return shape.entity.Class;
   return shape.kind === 'embeddable' ? shape.embeddable.Class : shape.kind === 'new' ? shape.Class : undefined;
+}
+
+function javaTypeOf(shape: Shape): AnyClass {
+  if (shape.kind !== 'value') return classOf(shape) ?? Object;
+  const { type } = shape;
+  if (!type || type.converter || type.enumeration) return Object;
+  const { name } = type.storage;
+  if (name === 'bigint' || name === 'decimal') return name === 'bigint' ? BigInt : Decimal;
+  return ([...valueClasses].find(([, names]) => names.includes(name))?.[0] ?? Object) as AnyClass;
 }
 
 function valueMapper(shape: Shape | undefined, Class: AnyClass): ResultMapper {

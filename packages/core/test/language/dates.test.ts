@@ -83,6 +83,12 @@ describeOnEveryDatabase('date arithmetic', (db) => {
     ]);
   });
 
+  test('DATEDIFF of two arguments counts midnights', async () => {
+    expect(await rows('SELECT DATEDIFF(m.at + 1 SECOND, m.at) FROM Moment m WHERE m.id < 2 ORDER BY m.id')).toEqual([
+      0, 1,
+    ]);
+  });
+
   test('a versioned update moves a timestamp forward, even within one tick', async () => {
     const version = () => query('SELECT m.version FROM Moment m WHERE m.id = 0').getSingleResult();
     await query("UPDATE Moment SET version = {ts '2100-01-01 00:00:00'} WHERE id = 0").executeUpdate();

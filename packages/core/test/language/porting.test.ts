@@ -1,4 +1,4 @@
-import { toJpql } from 'dormouse-orm';
+import { Decimal, toJpql, Tuple } from 'dormouse-orm';
 import { Employee } from '../conformance/corpus/model';
 import { describeOnEveryDatabase, failureOf } from '../support/databases';
 import { useCompany } from './support';
@@ -121,6 +121,30 @@ describeOnEveryDatabase('code from Hibernate and Spring Data projects', (db) => 
     expect(await failureOf(() => query.setHint('org.hibernate.cacheable', true))).toMatchObject({
       code: 'UNKNOWN_HINT',
     });
+  });
+
+  test('the elements of a tuple tell their classes', async () => {
+    const { cb, em } = company;
+    const query = cb.createTupleQuery();
+    const e = query.from(Employee);
+    query
+      .multiselect(e, cb.count(), cb.max(e.get('salary')), e.get('lastName').upper(), e.get('age').isNull())
+      .groupBy(e);
+    for (const each of [em.createQuery(query), em.createQuery(toJpql(query), Tuple)]) {
+      const [row]: Tuple[] = await each.getResultList();
+      expect(row.getElements().map((element) => element.getJavaType())).toEqual([
+        Employee,
+        Number,
+        Decimal,
+        String,
+        Boolean,
+      ]);
+    }
+  });
+
+  test('a misspelt entity beside TYPE gets the nearest name', async () => {
+    const error = await failureOf(() => company.em.createQuery('FROM Project p WHERE TYPE(p) IN (LargProject)'));
+    expect(error.cure).toContain('LargeProject');
   });
 
   test('adding to the operands of a predicate names the cure', async () => {

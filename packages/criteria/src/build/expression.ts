@@ -1,9 +1,11 @@
 import type * as ast from '../ast';
 import { BooleanOperator } from '../api/enums';
+import type { AnyClass } from '../metamodel/shapes';
 import { IllegalStateException } from '../persistence-exception';
 import { nameArgument, wrongArgument } from './arguments';
 import { CaseTerm } from './case';
 import { Call } from './functions';
+import { javaTypeOf } from './java-type';
 import { operators, type Operator } from './operators';
 import { OrderNode } from './order';
 import { condition, junction, Junction, Negation, unwrap, Wrapper } from './predicates';
@@ -71,6 +73,10 @@ export class Computed<T extends Term = Term> extends ExpressionNode {
 
   write(writer: Writer): ast.Expression {
     return this.term.write(writer);
+  }
+
+  getJavaType(): AnyClass {
+    return javaTypeOf(this.term);
   }
 
   isNegated(): boolean {

@@ -13,6 +13,7 @@ import {
   memberOf,
   Membership,
   Negation,
+  Quantifier,
   test,
   textOperand,
   unwrap,
@@ -86,7 +87,8 @@ export const operators = {
 
   as(x, type) {
     const term = unwrap(x);
-    return type === String && !(term instanceof Constant) ? new AsText(term) : term;
+    const staysAsItIs = type !== String || [Constant, Quantifier, AsText].some((kind) => term instanceof kind);
+    return staysAsItIs ? term : new AsText(term);
   },
   cast: (x, type, ...size) => cast(x, type, size),
   coalesce: calling('COALESCE', 1, Infinity),

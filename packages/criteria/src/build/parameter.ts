@@ -23,6 +23,10 @@ export class ParameterNode extends ExpressionNode {
     return this.declaredClass ?? Object;
   }
 
+  getJavaType(): AnyClass {
+    return this.getParameterType();
+  }
+
   write(writer: Writer): ast.Parameter {
     const { name, declaredClass } = this;
     let written = writer.parameters.get(this);

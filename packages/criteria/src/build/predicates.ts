@@ -1,4 +1,5 @@
 import type * as ast from '../ast';
+import type { AnyClass } from '../metamodel/shapes';
 import { isList, listOf, wrongArgument } from './arguments';
 import { AsText, call, isRow, row } from './functions';
 import { Constant, isTypeLiteral, operand, Operation, Clause } from './terms';
@@ -10,6 +11,8 @@ export abstract class Wrapper extends Term {
   get term(): Term {
     return this;
   }
+
+  abstract getJavaType(): AnyClass;
 
   /** Whether it is a path to a collection. */
   get isPlural(): boolean {
@@ -26,6 +29,9 @@ export function textOperand(x: Term): Term {
   const term = unwrap(x);
   return term instanceof AsText ? call('STR', [term.operand]) : x;
 }
+
+/** An operation that is true or false. */
+export class Test extends Operation {}
 
 /** AND or OR. */
 export class Junction extends Term {
@@ -132,10 +138,10 @@ export function comparison(operator: ast.ComparisonOperator, x: Term, y: unknown
   const [left, right] = [unwrap(x), unwrap(operand(y))];
   if (left instanceof Quantifier && !(right instanceof Quantifier)) return comparison(MIRRORED[operator], right, left);
   if (!(right instanceof Quantifier)) {
-    return new Operation(operator, [left, right], ([a, b]) => ({ kind: 'comparison', operator, left: a, right: b }));
+    return new Test(operator, [left, right], ([a, b]) => ({ kind: 'comparison', operator, left: a, right: b }));
   }
   const { quantifier, subquery } = right;
-  return new Operation(operator + quantifier, [left, subquery], ([a, b]) => ({
+  return new Test(operator + quantifier, [left, subquery], ([a, b]) => ({
     kind: 'quantified',
     operator,
     left: a,
@@ -145,11 +151,11 @@ export function comparison(operator: ast.ComparisonOperator, x: Term, y: unknown
 }
 
 export function exists(subquery: Term): Term {
-  return new Operation('exists', [subquery], ([node]) => ({ kind: 'exists', query: (node as ast.Subquery).query }));
+  return new Test('exists', [subquery], ([node]) => ({ kind: 'exists', query: (node as ast.Subquery).query }));
 }
 
 export function between(x: Term, from: unknown, to: unknown): Term {
-  return new Operation('between', [x, operand(from), operand(to)], ([node, low, high]) => ({
+  return new Test('between', [x, operand(from), operand(to)], ([node, low, high]) => ({
     kind: 'between',
     operand: node,
     negated: false,
@@ -159,11 +165,11 @@ export function between(x: Term, from: unknown, to: unknown): Term {
 }
 
 export function test(kind: 'isNull' | 'isEmpty', x: Term, negated: boolean): Term {
-  return new Operation(negated ? `!${kind}` : kind, [x], ([node]) => ({ kind, operand: node, negated }));
+  return new Test(negated ? `!${kind}` : kind, [x], ([node]) => ({ kind, operand: node, negated }));
 }
 
 export function isDistinct(x: Term, y: unknown, negated: boolean): Term {
-  return new Operation(negated ? '!distinct' : 'distinct', [x, operand(y)], ([node, other]) => ({
+  return new Test(negated ? '!distinct' : 'distinct', [x, operand(y)], ([node, other]) => ({
     kind: 'isDistinct',
     operand: node,
     negated,
@@ -172,7 +178,7 @@ export function isDistinct(x: Term, y: unknown, negated: boolean): Term {
 }
 
 export function isTruth(x: Term, value: boolean): Term {
-  return new Operation(`is${value}`, [x], ([left]) => ({
+  return new Test(`is${value}`, [x], ([left]) => ({
     kind: 'comparison',
     operator: '=',
     left,
@@ -186,7 +192,7 @@ export function memberOf(element: unknown, given: unknown, negated: boolean): Te
     const membership = new Membership(operand(element)).add(collection);
     return negated ? new Negation(membership) : membership;
   }
-  return new Operation(negated ? '!member' : 'member', [operand(element), collection], ([node, many]) => ({
+  return new Test(negated ? '!member' : 'member', [operand(element), collection], ([node, many]) => ({
     kind: 'memberOf',
     operand: node,
     negated,
@@ -196,7 +202,7 @@ export function memberOf(element: unknown, given: unknown, negated: boolean): Te
 
 export function like(x: Term, pattern: unknown, escape: readonly unknown[], negated = false, ignoreCase = false): Term {
   const tag = `${negated ? '!' : ''}${ignoreCase ? 'ilike' : 'like'}`;
-  return new Operation(tag, [textOperand(x), operand(pattern), ...escape.map(operand)], (nodes) => ({
+  return new Test(tag, [textOperand(x), operand(pattern), ...escape.map(operand)], (nodes) => ({
     kind: 'like',
     operand: nodes[0],
     negated,

@@ -145,6 +145,10 @@ export class SelectNode extends StatementNode implements Nestable {
     return this.declaredClass ?? Object;
   }
 
+  override getJavaType(): AnyClass {
+    return this.getResultType();
+  }
+
   getParent(): StatementNode | null {
     return this.parent ?? null;
   }

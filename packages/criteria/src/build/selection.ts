@@ -29,6 +29,10 @@ export class CompoundNode extends Clause {
     return this.#alias;
   }
 
+  getJavaType(): AnyClass {
+    return typeof this.type === 'function' ? this.type : Object;
+  }
+
   isCompoundSelection(): boolean {
     return true;
   }

@@ -39,6 +39,10 @@ export abstract class StatementNode extends ExpressionNode {
     throw wrongArgument('an expression', this, 'Only a select can be a subquery.');
   }
 
+  getJavaType(): AnyClass {
+    return Object;
+  }
+
   where(...predicates: unknown[]): this {
     this.checkClause('where');
     this.restriction = restrictionOf(predicates);

@@ -37,7 +37,7 @@ export function checkDeclared(variables: Iterable<Variable>): void {
     if (declared) continue;
     throw new QuerySemanticException('FOREIGN_ROOT', {
       problem: `The query uses a root, join or common table (${subject.label}) that belongs to another query.`,
-      cure: 'Call from() on this query, and build its paths and predicates from that root.',
+      cure: 'Call from() on this query, and build its paths and predicates from that root. Use a subquery itself, not its getSelection().',
     });
   }
 }
