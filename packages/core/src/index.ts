@@ -1,7 +1,8 @@
-export * from './exports/language';
-export * from './exports/compiler';
+// The public API, by topic. What is not exported here may change in any release.
 export * from './exports/mapping';
-export * from './exports/transport';
+export * from './exports/validation';
+export * from './exports/entity-manager';
+export * from './exports/queries';
 export * from './exports/schema';
-export * from './exports/types';
-export * from './exports/lead';
+export * from './exports/integrations';
+export * from './exports/errors';

@@ -12,17 +12,5 @@ export * from '../mapping/decorators/callbacks';
 export * from '../mapping/decorators/classes';
 export type { CallbackDecorator, FieldDecorator, TypeDecorator } from '../mapping/decorators/fit';
 export type { Naming, NamingStrategy } from '../mapping/resolve/naming';
-
-export { Default, defineConstraint, Valid } from '../validation/constraint';
-export type {
-  ConstraintDefinition,
-  ConstraintOptions,
-  ValidationGroup,
-  ValidationIssue,
-} from '../validation/constraint';
-export * from '../validation/general';
-export * from '../validation/numbers';
-export * from '../validation/plug-ins';
-export * from '../validation/times';
-export { findViolations, type ValidationOptions } from '../validation/validation';
-export { ConstraintViolationException, type ConstraintViolation } from '../validation/violation';
+export { Collection, CollectionMap, Ref, ref } from '../lazy';
+export { type AttributeConverter, Decimal, type TimestampForm, type ValueType } from '../values';

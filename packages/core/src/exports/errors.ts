@@ -1,4 +1,3 @@
-export { LockModeType, type LockOptions } from '../context';
 export {
   EntityExistsException,
   EntityNotFoundException,
@@ -16,14 +15,4 @@ export {
   RollbackException,
   TransactionRequiredException,
 } from '../errors';
-export { Collection, CollectionMap, Ref, ref } from '../lazy';
-export * from '../manager';
-export {
-  EntityGraph,
-  FlushModeType,
-  TypedQuery,
-  type GraphOrPaths,
-  type KeyedPage,
-  type Parameter,
-  type KeyedResultList,
-} from '../query';
+export { type ConstraintKind, DatabaseConstraintException } from '../transport';

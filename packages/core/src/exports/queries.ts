@@ -74,3 +74,24 @@ export type {
   WindowFrame,
 } from '@dormouse/criteria';
 export { parseJpql, toJpql } from '@dormouse/jpql';
+export {
+  EntityGraph,
+  FlushModeType,
+  TypedQuery,
+  type GraphOrPaths,
+  type KeyedPage,
+  type Parameter,
+  type KeyedResultList,
+} from '../query';
+export type { SqlFunction, SqlFunctions } from '../analyse/registered-functions';
+export type {
+  AnyParameters,
+  CheckedQuery,
+  EntityManagerOf,
+  GraphPath,
+  IdArgument,
+  IdOf,
+  PersistenceUnit,
+  QueryParameters,
+  QueryRow,
+} from '../typing';

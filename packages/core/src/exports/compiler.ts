@@ -1,1 +1,0 @@
-export type { SqlFunction, SqlFunctions } from '../analyse/registered-functions';
