@@ -30,3 +30,6 @@ export function targetKeyOf(held: unknown, target: EntityModel): readonly Stored
   const instance = targetOf(held);
   return instance ? target.id.of(instance) : null;
 }
+
+/** By embeddable element: the eager targets that a filter hid. Their fields are null, which must not be written back. */
+export const hiddenTargets = new WeakMap<object, Map<Attribute, Ref<unknown>>>();

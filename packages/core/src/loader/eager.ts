@@ -1,5 +1,6 @@
-import type { Entry } from '../context';
+import { hiddenTargets, type Entry } from '../context';
 import { EntityNotFoundException } from '../errors';
+import { NoSource, Ref } from '../lazy';
 import type { ToOneAttribute } from '../metamodel/attributes';
 import type { EntityModel } from '../metamodel/model';
 import type { Association, AwaitedTarget, Reading } from '../read';
@@ -11,6 +12,9 @@ import type { Fetcher, Key, LoaderHost } from './fetcher';
 const PLAIN_ROUNDS = 2;
 /** MySQL and MariaDB stop a recursion at 1,000 steps. */
 const DEEPEST_CHAIN = 990;
+/** A recursion may reach an entity once for each depth: from several starts, or by several ways over a many-to-many. */
+const MOST_CHAIN_STEPS = 32_768;
+const FIRST_DEPTH = 32;
 
 /** Loads what is eager, one statement per attribute and level, until nothing is awaited. */
 export async function loadEager(fetcher: Fetcher, reading: Reading): Promise<void> {
@@ -20,9 +24,12 @@ export async function loadEager(fetcher: Fetcher, reading: Reading): Promise<voi
     rounds.set(attribute, round);
     const cycle = round > PLAIN_ROUNDS && attribute.kind !== 'elements' && eagerCycleOf(attribute);
     if (!cycle) return;
+    const starts = owners();
     // A ring of entities makes the recursion run its whole depth, so that starts small.
-    const depth = Math.min(32 ** (round - PLAIN_ROUNDS), DEEPEST_CHAIN);
-    await fetcher.run(fetcher.queries.chain(attribute.owner, cycle), owners(), reading, {}, depth);
+    const branches = cycle.some(({ cardinality }) => cardinality === 'manyToMany');
+    const deepest = branches || round === PLAIN_ROUNDS + 1 ? FIRST_DEPTH : DEEPEST_CHAIN;
+    const depth = Math.min(deepest, Math.floor(MOST_CHAIN_STEPS / starts.length));
+    if (depth > 1) await fetcher.run(fetcher.queries.chain(attribute.owner, cycle), starts, reading, {}, depth);
   };
 
   while (reading.awaitsEager) {
@@ -72,8 +79,17 @@ async function loadTargets(
     if (!loose && !host.filters.restricts(target)) throw missingTarget(attribute.label, target);
     // The field does not agree with the snapshot, and a flush must not take that for a change.
     each.entry?.setStoredLink(attribute, null);
+    if (!each.entry && !loose) noteHidden(attribute, each);
     assign(attribute, each, loose, reading);
   }
+}
+
+function noteHidden(attribute: ToOneAttribute, { holder, key }: AwaitedTarget): void {
+  const hidden = new Ref(undefined, new NoSource(attribute.label, 'a filter hides it', attribute.target), {
+    kind: 'key',
+    key,
+  });
+  hiddenTargets.set(holder, new Map(hiddenTargets.get(holder)).set(attribute, hidden));
 }
 
 function assign(

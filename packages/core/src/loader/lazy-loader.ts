@@ -128,9 +128,11 @@ export class LazyLoader implements BatchLoader {
 
   async count(attribute: PluralAttribute, holder: PluralHolder): Promise<number> {
     await this.#flushFor(attribute);
-    if (!holder.isLoaded() && !holder.hasPending()) return this.#count(attribute, holder, 'all');
+    const { mapKey } = attribute;
+    const mayHideKeys = mapKey?.kind === 'entity' && this.fetcher.host.filters.restricts(mapKey.target);
+    if (!holder.isLoaded() && !holder.hasPending() && !mayHideKeys) return this.#count(attribute, holder, 'all');
     const collection = holder as Collection<object>;
-    if (holder.isLoaded() || attribute.mapKey || attribute.kind === 'elements' || holder.declared.duplicates) {
+    if (holder.isLoaded() || mapKey || attribute.kind === 'elements' || holder.declared.duplicates) {
       const loaded = await (holder as Collection<unknown> | CollectionMap<unknown, unknown>).load();
       return 'size' in loaded ? loaded.size : loaded.length;
     }

@@ -15,7 +15,7 @@ import { LazyLoader } from './lazy-loader';
 import type { LoadQueries } from './load-queries';
 
 export interface ResultOptions extends ReadMode {
-  /** The rows did not come through the filters. */
+  /** The rows did not come through the filters that are now in force. */
   readonly unfiltered?: boolean;
 }
 

@@ -1,6 +1,6 @@
 import { StatelessWriter } from '../agent';
 import type { Dependencies } from '../plan/types';
-import type { DatabaseTransaction, Executor } from '../transport/types';
+import type { Cursor, DatabaseTransaction, Executor } from '../transport/types';
 import type { Contexts } from './contexts';
 import type { Runtime } from './runtime';
 import { ManagerSession } from './session';
@@ -67,7 +67,7 @@ export class AgentSession extends ManagerSession {
 
   override close(): Promise<void> | undefined {
     this.closed = true;
-    return this.own.isActive() ? this.own.abort() : undefined;
+    return this.own.abort().then(() => this.closeCursors());
   }
 }
 
@@ -82,6 +82,14 @@ class ReadSession extends ManagerSession {
 
   protected override get begun(): Transaction | undefined {
     return this.transactionInUse.isActive() ? this.transactionInUse : undefined;
+  }
+
+  override get cursors(): Set<Cursor> {
+    return this.agent.cursors;
+  }
+
+  override requireOpen(): void {
+    this.agent.requireOpen();
   }
 
   override get takesSnapshots(): boolean {

@@ -11,7 +11,7 @@ import type { AmbientSession, EntityManager } from './entity-manager';
 import { requireOneOf } from './options';
 import type { Runtime } from './runtime';
 import { runNested } from './savepoint';
-import { ManagerSession } from './session';
+import { ManagerSession, type Standing } from './session';
 import { checkSettings, type TransactionSettings } from './transaction';
 
 /** What `runInTransaction` does when it is called inside a transaction. Outside one, all but `MANDATORY` begin one. */
@@ -46,7 +46,7 @@ interface Scope {
   readonly session: ManagerSession;
   readonly manager: EntityManager;
   /** Present if it lies inside `runInTransaction`, not merely beside a call that uses the same manager. */
-  readonly transaction?: { failed: boolean } | undefined;
+  readonly standing?: Standing | undefined;
   ended?: boolean;
   /** Settles when the last nested transaction has: savepoints must end in the order opposite to their start. */
   nested?: Promise<unknown>;
@@ -62,6 +62,7 @@ export class Contexts implements AmbientSession {
   #running = 0;
   /** Sessions of a context that a `runInTransaction` is using. */
   readonly #borrowed = new WeakSet<ManagerSession>();
+  readonly #caller = (): Standing | undefined => this.#storage.getStore()?.standing;
 
   constructor(
     private readonly runtime: Runtime,
@@ -84,7 +85,7 @@ export class Contexts implements AmbientSession {
   /** The session whose transaction the caller is inside, if any. */
   transactional(): ManagerSession | undefined {
     const scope = this.#scope();
-    return scope?.session.inTransaction && (scope.transaction || !this.#borrowed.has(scope.session))
+    return scope?.session.inTransaction && (scope.standing || !this.#borrowed.has(scope.session))
       ? scope.session
       : undefined;
   }
@@ -147,7 +148,7 @@ export class Contexts implements AmbientSession {
     await transactions.begin(settings);
     const transaction = { failed: false };
     // The commit is inside the scope, as its flush runs callbacks that may use the shared manager.
-    return this.#enter({ session, manager, transaction }, async () => {
+    return this.#enter({ session, manager, standing: { transaction, depth: 0 } }, async () => {
       try {
         const result = await work(manager);
         await transactions.commit();
@@ -155,7 +156,7 @@ export class Contexts implements AmbientSession {
       } catch (error) {
         // What the work has left running must not go on outside the transaction. A borrowed manager stays open for others.
         transaction.failed = true;
-        session.isLate = (): boolean => this.#storage.getStore()?.transaction?.failed === true;
+        session.caller = this.#caller;
         await (this.#borrowed.has(session) ? transactions.abort() : session.close());
         throw error;
       }
@@ -163,7 +164,7 @@ export class Contexts implements AmbientSession {
   }
 
   async #join<T>(scope: Scope, work: Work<T>, { propagation, isolation, readOnly }: TransactionOptions): Promise<T> {
-    const { session, manager, transaction = { failed: false } } = scope;
+    const { session, manager } = scope;
     const { settings } = session.transactions;
     if ((isolation && isolation !== settings.isolation) || (readOnly === false && settings.readOnly)) {
       throw new IllegalStateException('TRANSACTION_MISMATCH', {
@@ -172,8 +173,12 @@ export class Contexts implements AmbientSession {
       });
     }
     if (propagation !== 'NESTED') return session.transactions.guard((async () => work(manager))());
+    const { transaction = { failed: false }, depth = 0 } = scope.standing ?? {};
+    session.caller = this.#caller;
     const run = (): Promise<T> =>
-      this.#enter({ session, manager, transaction }, () => runNested(session, () => work(manager)));
+      this.#enter({ session, manager, standing: { transaction, depth: depth + 1 } }, () =>
+        runNested(session, () => work(manager)),
+      );
     return (scope.nested = scope.nested ? scope.nested.then(run, run) : run()) as Promise<T>;
   }
 

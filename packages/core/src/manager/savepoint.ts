@@ -7,9 +7,26 @@ import { rolledBack } from './transaction';
 
 /** Runs `work` so that its failure undoes only its own part, in the database and in the persistence context. */
 export async function runNested<T>(session: ManagerSession, work: () => T | PromiseLike<T>): Promise<T> {
+  if (session.transactions.getRollbackOnly()) throw rolledBack(session.transaction?.failure);
+  const level = { mixed: false };
+  (session.nesting ??= []).push(level);
+  try {
+    return await runInSavepoint(session, work, level);
+  } finally {
+    session.nesting.pop();
+  }
+}
+
+async function runInSavepoint<T>(
+  session: ManagerSession,
+  work: () => T | PromiseLike<T>,
+  level: { mixed: boolean },
+): Promise<T> {
   const { transactions } = session;
-  if (transactions.getRollbackOnly()) throw rolledBack(session.transaction?.failure);
-  await session.flush();
+  do {
+    level.mixed = false;
+    await session.flush();
+  } while (level.mixed);
   const before = new Map(entriesOf(session).map((entry) => [entry, [...entry.snapshot]]));
   const { epoch } = session.context;
   const mark = session.work.mark();
@@ -23,7 +40,9 @@ export async function runNested<T>(session: ManagerSession, work: () => T | Prom
   } catch (error) {
     await savepoint.rollback();
     if (!session.inTransaction || session.transaction!.failure) throw error;
-    transactions.pardon();
+    // The writes of other work have been undone as well, and that work has not been told.
+    if (level.mixed) transactions.doom(error);
+    else transactions.pardon();
     if (epoch !== session.context.epoch) before.clear();
     const changed = [...before].filter(
       ([entry, snapshot]) => hasChanged(session, entry, snapshot) || reachesBeyond(session, entry, before),

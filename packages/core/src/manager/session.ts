@@ -5,10 +5,17 @@ import { Loader } from '../loader';
 import type { Model } from '../metamodel/model';
 import type { Dependencies } from '../plan/types';
 import { FlushModeType, type QueryHost } from '../query';
-import type { DatabaseTransaction, Executor, Transport } from '../transport/types';
+import type { Cursor, DatabaseTransaction, Executor, Transport } from '../transport/types';
 import type { Filters } from './filters';
 import type { Runtime } from './runtime';
 import { lateWork, Transaction, type Participant } from './transaction';
+
+/** The place of some work inside `runInTransaction`. */
+export interface Standing {
+  readonly transaction: { failed: boolean };
+  /** How many nested transactions it is in. */
+  readonly depth: number;
+}
 
 /** The state behind one entity manager. It ties the stages together, and makes each only when it is needed. */
 export class ManagerSession implements Session, QueryHost, Participant {
@@ -17,8 +24,11 @@ export class ManagerSession implements Session, QueryHost, Participant {
   filters: Filters;
   flushMode = FlushModeType.AUTO;
   closed = false;
-  /** Whether the caller was left running by a transaction that failed. Set once there has been one. */
-  isLate: (() => boolean) | undefined;
+  /** Where the calling code stands. Set once a transaction has failed or nested. */
+  caller: (() => Standing | undefined) | undefined;
+  /** The nested transactions under way, the outermost first: whether code outside each has written meanwhile. */
+  nesting: { mixed: boolean }[] | undefined;
+  #cursors: Set<Cursor> | undefined;
   #work: UnitOfWork | undefined;
   #transactions: Transaction | undefined;
   #hasReadOnlyEntities = false;
@@ -89,13 +99,17 @@ export class ManagerSession implements Session, QueryHost, Participant {
     return work && !work.callbacks.inside ? (this.#transactions?.implicit ?? work.flushing) : undefined;
   }
 
+  get cursors(): Set<Cursor> {
+    return (this.#cursors ??= new Set());
+  }
+
   get flushCount(): number {
     return this.runtime.writer.flushCount;
   }
 
   requireOpen(): void {
     this.runtime.requireOpen();
-    if (this.isLate?.()) throw lateWork();
+    if (this.caller?.()?.transaction.failed) throw lateWork();
     if (!this.closed) return;
     throw new IllegalStateException('MANAGER_CLOSED', {
       problem: 'The entity manager is closed.',
@@ -105,6 +119,7 @@ export class ManagerSession implements Session, QueryHost, Participant {
 
   requireWritable(): void {
     this.requireOpen();
+    for (const level of this.nesting?.slice(this.caller?.()?.depth) ?? []) level.mixed = true;
     if (!this.readOnly) return;
     throw new IllegalStateException('READ_ONLY_TRANSACTION', {
       problem: 'A read-only transaction cannot write or lock.',
@@ -188,13 +203,17 @@ export class ManagerSession implements Session, QueryHost, Participant {
     this.clear('its transaction was rolled back');
   }
 
-  /** Gives a promise only if there is a transaction to roll back. */
+  /** Gives a promise only if there is a transaction to roll back or a stream to end. */
   close(): Promise<void> | undefined {
     if (this.closed) return undefined;
     this.closed = true;
-    if (this.inTransaction) return this.transactions.abort();
+    if (this.inTransaction) return this.transactions.abort().then(() => this.closeCursors());
     this.clear('its entity manager is closed');
-    return undefined;
+    return this.closeCursors();
+  }
+
+  protected closeCursors(): Promise<void> | undefined {
+    return this.#cursors && Promise.all([...this.#cursors].map((cursor) => cursor.close())).then(() => undefined);
   }
 }
 

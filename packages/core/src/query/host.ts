@@ -2,7 +2,7 @@ import type { Entry, LockRequest } from '../context';
 import type { Loader, LoaderHost } from '../loader';
 import type { Model } from '../metamodel/model';
 import type { Dependencies } from '../plan/types';
-import type { Executor, Transport } from '../transport/types';
+import type { Cursor, Executor, Transport } from '../transport/types';
 import type { FlushModeType } from './settings';
 
 /** The entity manager, as a query sees it. */
@@ -12,6 +12,8 @@ export interface QueryHost extends LoaderHost {
   readonly loader: Loader;
   /** Rises whenever a flush writes something. */
   readonly flushCount: number;
+  /** The cursors of its streams, which it closes when it is closed. */
+  readonly cursors: Set<Cursor>;
   requireOpen(): void;
   /** Throws unless there is a transaction that may take locks. */
   requireLockable(): void;

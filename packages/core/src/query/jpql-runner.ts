@@ -1,6 +1,7 @@
 import type { ParameterExpression } from '@dormouse/criteria';
 import type { Entry } from '../context';
 import { IllegalStateException } from '../errors';
+import type { FiltersInForce } from '../loader';
 import type { BoundStatement, FetchTree, SelectPlan } from '../plan/types';
 import { noFilters, type PreparedQuery, type PreparedSelect, type SelectOptions } from '../read';
 import type { Row } from '../transport/types';
@@ -16,6 +17,12 @@ import type { ResultMapper } from './result-class';
 import type { KeyedResultList, Runner } from './runner';
 import { argumentsOf, statementOptionsOf, type Settings } from './settings';
 import { streamOf } from './stream';
+
+/** A run keeps the filters that it began with. */
+interface Run extends PreparedSelect {
+  readonly filters: FiltersInForce;
+  readonly tree: FetchTree | undefined;
+}
 
 /** Runs a query that has an AST, whether it was written as JPQL or as Criteria. */
 export class JpqlRunner implements Runner {
@@ -39,29 +46,33 @@ export class JpqlRunner implements Runner {
 
   async list(host: QueryHost, settings: Settings): Promise<unknown[]> {
     const { query, tree } = this.#withGraph(settings);
-    const select = query.select(host.filters, optionsOf(settings));
+    const { filters } = host;
+    const select = query.select(filters, optionsOf(settings));
     const flushed = this.#prepare(host, select.plan, settings);
     if (flushed) await flushed;
-    const { statement, bindings } = this.#bind(host, select.plan, settings);
+    const { statement, bindings } = this.#bind(filters, select.plan, settings);
     const rows = await host.executor.query(statement, bindings, statementOptionsOf(settings));
-    if (settings.lock || tree) return this.#read(host, select, rows, settings, tree);
+    if (settings.lock || tree || filters !== host.filters)
+      return this.#read(host, { ...select, filters, tree }, rows, settings);
     const results = host.loader.results(select.reader, rows, settings);
     return this.mapper ? (await results).map(this.mapper) : results;
   }
 
   async count(host: QueryHost, { ...settings }: Settings): Promise<number> {
     settings.firstResult = settings.maxResults = settings.lock = undefined;
-    const { plan } = this.#selectQuery().select(host.filters, { count: true });
+    const { filters } = host;
+    const { plan } = this.#selectQuery().select(filters, { count: true });
     await this.#prepare(host, plan, settings);
-    const { statement, bindings } = this.#bind(host, plan, settings);
+    const { statement, bindings } = this.#bind(filters, plan, settings);
     return Number((await host.executor.query(statement, bindings, statementOptionsOf(settings)))[0][0]);
   }
 
   async *stream(host: QueryHost, settings: Settings): AsyncGenerator<unknown, void, undefined> {
     const { query, tree } = this.#withGraph(settings);
-    const select = query.select(host.filters, { ...optionsOf(settings), deferCollections: true });
+    const { filters } = host;
+    const select = query.select(filters, { ...optionsOf(settings), deferCollections: true });
     await this.#prepare(host, select.plan, settings);
-    const { statement, bindings } = this.#bind(host, select.plan, settings);
+    const { statement, bindings } = this.#bind(filters, select.plan, settings);
     const { flushCount } = host;
     const cursor = await host.executor.openCursor(statement, bindings, statementOptionsOf(settings));
     const read = async (rows: Row[], streamed: Entry[]): Promise<unknown[]> => {
@@ -74,7 +85,7 @@ export class JpqlRunner implements Runner {
           streamed,
         );
       }
-      return this.#read(host, select, rows, settings, tree, streamed);
+      return this.#read(host, { ...select, filters, tree }, rows, settings, streamed);
     };
     yield* streamOf(host, cursor, read, settings.flushMode);
   }
@@ -91,12 +102,13 @@ export class JpqlRunner implements Runner {
     // One row more tells whether there is another page.
     const settings = { ...given, parameters: new Map(given.parameters), maxResults: size + 1 };
     keys?.forEach((key, index) => settings.parameters.set(keyParameter(index), new StoredTuple([key])));
-    const select = keyset.select(keys, host.filters, { ...optionsOf(settings), deferCollections: true });
+    const { filters } = host;
+    const select = keyset.select(keys, filters, { ...optionsOf(settings), deferCollections: true });
     await this.#prepare(host, select.plan, settings);
-    const { statement, bindings } = this.#bind(host, select.plan, settings);
+    const { statement, bindings } = this.#bind(filters, select.plan, settings);
     const rows = await host.executor.query(statement, bindings, statementOptionsOf(settings));
     const next = rows.length > size ? encodeCursor(select.readKeys(rows[size - 1]), keyset.fingerprint) : null;
-    return { results: await this.#read(host, select, rows.slice(0, size), settings, tree), next };
+    return { results: await this.#read(host, { ...select, filters, tree }, rows.slice(0, size), settings), next };
   }
 
   async update(host: QueryHost, settings: Settings): Promise<number> {
@@ -106,9 +118,10 @@ export class JpqlRunner implements Runner {
         cure: 'Call getResultList() instead.',
       });
     }
-    const plan = this.query.bulk(host.filters);
+    const { filters } = host;
+    const plan = this.query.bulk(filters);
     await host.flushFor(undefined, settings.flushMode);
-    const run = plan.prepare(argumentsOf(settings, this.slots, host.filters.values));
+    const run = plan.prepare(argumentsOf(settings, this.slots, filters.values));
     return host.write((executor) => run(executor, statementOptionsOf(settings)));
   }
 
@@ -119,7 +132,7 @@ export class JpqlRunner implements Runner {
 
   explain(host: QueryHost, settings: Settings): Promise<string> {
     const { plan } = this.#withGraph(settings).query.select(host.filters, optionsOf(settings));
-    const { statement, bindings } = this.#bind(host, plan, settings);
+    const { statement, bindings } = this.#bind(host.filters, plan, settings);
     return host.transport.explain(host.executor, statement, bindings);
   }
 
@@ -143,23 +156,23 @@ export class JpqlRunner implements Runner {
     return host.flushFor(lock ? undefined : plan.dependencies, flushMode);
   }
 
-  #bind(host: QueryHost, plan: SelectPlan, settings: Settings): BoundStatement {
-    return plan.bind(argumentsOf(settings, this.slots, host.filters.values));
+  #bind(filters: FiltersInForce, plan: SelectPlan, settings: Settings): BoundStatement {
+    return plan.bind(argumentsOf(settings, this.slots, filters.values));
   }
 
   async #read(
     host: QueryHost,
-    select: PreparedSelect,
+    { plan, reader, filters, tree }: Run,
     rows: Row[],
     { lock, readOnly }: Settings,
-    tree?: FetchTree,
     streamed?: Entry[],
   ): Promise<unknown[]> {
     const locked: Locked | undefined = lock && new Map();
-    const results = await host.loader.results(select.reader, rows, { readOnly, locked, streamed });
+    const options = { readOnly, streamed, unfiltered: filters !== host.filters };
+    const results = await host.loader.results(reader, rows, { ...options, locked });
     // Reading an entity again unloads what was fetched with it.
-    if (lock && (await settleLocks(host, locked!, lock, select.plan.lockAfterwards)))
-      await host.loader.results(select.reader, rows, { readOnly, streamed });
+    if (lock && (await settleLocks(host, locked!, lock, plan.lockAfterwards)))
+      await host.loader.results(reader, rows, options);
     if (tree) await host.loader.loadTree(results.filter((result) => result !== null) as object[], tree, streamed);
     return this.mapper ? results.map(this.mapper) : results;
   }

@@ -14,8 +14,14 @@ export async function* streamOf(
   flushMode: FlushModeType | undefined,
 ): AsyncGenerator<unknown, void, undefined> {
   const streamed: Entry[] = [];
+  const nextRows = async (): Promise<Row[]> => {
+    host.requireOpen();
+    // A cursor that its manager has closed must not seem to have ended.
+    return cursor.read().finally(() => host.requireOpen());
+  };
   try {
-    for (let rows = await cursor.read(); rows.length > 0; rows = await cursor.read()) {
+    host.cursors.add(cursor);
+    for (let rows = await nextRows(); rows.length > 0; rows = await nextRows()) {
       for (let given = 0; given < rows.length;) {
         host.requireOpen();
         const { epoch } = host.context;
@@ -31,6 +37,7 @@ export async function* streamOf(
     }
   } finally {
     letGo(host, streamed);
+    host.cursors.delete(cursor);
     await cursor.close();
   }
 }

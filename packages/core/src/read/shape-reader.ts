@@ -155,6 +155,7 @@ export function elementReader(
   const readKey = index && shapeReader(index, codecs);
   const readStoredKey = index && storedReader(index, codecs);
   const isMap = attribute.kind !== 'toOne' && attribute.mapKey !== undefined;
+  const hasEntityKey = isMap && attribute.mapKey?.kind === 'entity';
   const tellsRepeats = rowsRepeat && (index !== undefined || !isBag(attribute));
 
   return (row, reading, into) => {
@@ -164,6 +165,8 @@ export function elementReader(
     if (entry === null) return;
     const stored = entry ? undefined : readStored(row);
     const storedKey = readStoredKey?.(row);
+    // A filter has hidden the entity that is the key.
+    if (hasEntityKey && storedKey!.includes(null)) return;
     const isFresh = entry && reading.fresh[known] === entry;
     if (tellsRepeats) {
       const identity =

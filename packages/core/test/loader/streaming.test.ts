@@ -93,6 +93,21 @@ describeOnEveryDatabase('getResultStream', (db) => {
       expect(found).toEqual(range(1200).map(booksOf));
     }));
 
+  test('closing a manager or an agent ends the streams that were left open', async () => {
+    for (const reader of [emf.createEntityManager(), emf.createEntityAgent()]) {
+      const stream = reader.createQuery(all).getResultStream();
+      await stream.next();
+      await reader.close();
+      const rest = async () => {
+        while (!(await stream.next()).done);
+      };
+      // An open cursor would hold this up on the servers.
+      await db.sql('alter table author add column spare integer');
+      await db.sql('alter table author drop column spare');
+      expect((await failureOf(rest)).code).toBe('MANAGER_CLOSED');
+    }
+  });
+
   test('break and exceptions free the connection', async () => {
     const leave = async (fail: boolean) => {
       for await (const author of emf.createEntityManager().createQuery(all).getResultStream()) {

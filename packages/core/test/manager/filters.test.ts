@@ -1,4 +1,8 @@
 import {
+  CollectionMap,
+  ElementCollection,
+  Embeddable,
+  MapKeyClass,
   Collection,
   Column,
   Entity,
@@ -14,12 +18,20 @@ import {
 import { ids, make } from '../loader/library';
 import { describeOnEveryDatabase, failureOf } from '../support/databases';
 
+@Embeddable()
+class Remark {
+  @Column() text = 'new';
+  @ManyToOne(() => Sale) sale: Sale | null = null;
+}
+
 @Entity()
 @Filter({ name: 'open', condition: 'this.id < :limit OR this.id = 0' })
 class Shop {
   @Id() @Column({ type: 'integer' }) id!: number;
   @Column() name = 'shop';
   @OneToMany(() => Sale, { mappedBy: 'shop' }) sales = new Collection<Sale>(this);
+  @ElementCollection(() => Remark) remarks = new Collection<Remark>(this);
+  @ElementCollection() @MapKeyClass(() => Sale) grades = new CollectionMap<Sale, string>(this);
   @ManyToOne(() => Sale) best: Sale | null = null;
   @ManyToOne(() => Sale, { fetch: FetchType.LAZY }) last: Ref<Sale> | null = null;
 }
@@ -47,6 +59,8 @@ describeOnEveryDatabase('filters', (db) => {
         make(Sale, { id: index + 1, tenant, shop: ref(shops[index < 3 ? 0 : 1]) }),
       );
       Object.assign(shops[0], { best: sales[2], last: ref(sales[2]) });
+      shops[0].remarks.add(make(Remark, { sale: sales[2] }));
+      for (const sale of sales) shops[0].grades.put(sale, 'good');
       for (const entity of [...shops, ...sales]) em.persist(entity);
     });
   });
@@ -138,6 +152,26 @@ describeOnEveryDatabase('filters', (db) => {
 
   test('parameters that are no object are refused', async () => {
     expect((await failureOf(() => em.enableFilter('tenant', null))).code).toBe('INVALID_ARGUMENT');
+  });
+
+  test('a hidden target in an embeddable element is not written as null', async () => {
+    const [remark] = await (await em.find(Shop, 1)).remarks.load();
+    expect(remark.sale).toBeNull();
+    remark.text = 'edited';
+    expect(await em.createNativeQuery('select text, sale_id from shop_remarks').getResultList()).toEqual([
+      ['edited', 3],
+    ]);
+  });
+
+  test('a map leaves out the entries whose key is hidden', async () => {
+    const { grades } = await em.find(Shop, 1);
+    expect([await grades.count(), ids((await grades.load()).keys())]).toEqual([2, [1, 2]]);
+  });
+
+  test('a query keeps the filters that it began with', async () => {
+    const begun = list('FROM Sale');
+    em.enableFilter('tenant', { tenant: 'b' });
+    expect([ids(await begun), em.getReference(Sale, 1).isLoaded()]).toEqual([[1, 2], false]);
   });
 
   test('an optional filter holds only while it is on', async () => {

@@ -112,6 +112,19 @@ describeOnEveryDatabase('contexts and transactions', (db) => {
     expect(await stored()).toEqual(['after', 'b', 'c', 'd']);
   });
 
+  test('a NESTED part that fails cannot silently undo what was written beside it', async () => {
+    const nested = (work: () => unknown) => failureOf(emf.runInTransaction(work, { propagation: 'NESTED' }));
+    await emf.runInTransaction(() => Promise.all([nested(fail), add('before')]));
+    const failure = await failureOf(
+      emf.runInTransaction(async () => {
+        let begin!: () => void;
+        const beside = new Promise<void>((resolve) => (begin = resolve)).then(() => add('beside'));
+        await nested(() => (begin(), beside.then(fail)));
+      }),
+    );
+    expect([failure instanceof RollbackException, await stored()]).toEqual([true, ['before']]);
+  });
+
   test('retries rerun the work on a fresh manager, and only for conflicts', async () => {
     const { id } = await emf.runInTransaction(() => add('a'));
     const managers = new Set();
