@@ -1,6 +1,7 @@
 import { suggestName } from '@dormouse/criteria';
 import type { DatabaseName } from '../dialect/database';
 import { IllegalArgumentException } from '../errors';
+import { isRecord } from '../support';
 import { type ValueType, valueTypes } from '../values';
 
 /**
@@ -93,8 +94,6 @@ function checkNames(names: readonly unknown[], known: readonly string[], place: 
     throw invalid(place, `has the unknown ${what} ${JSON.stringify(String(name))}`, suggestName(String(name), known));
   }
 }
-
-const isRecord = (value: unknown): boolean => typeof value === 'object' && value !== null && !Array.isArray(value);
 
 function invalid(place: string, complaint: string, cure?: string): Error {
   return new IllegalArgumentException('INVALID_FUNCTION', { problem: `The option ${place} ${complaint}.`, cure });

@@ -1,9 +1,8 @@
 import { Ref } from '../lazy';
 import type { Attribute } from '../metamodel/attributes';
 import type { EntityModel } from '../metamodel/model';
+import type { Fields } from '../support';
 import type { Stored } from '../values/types';
-
-export type Fields = Record<string, unknown>;
 
 /** The entity or embeddable that has the attribute's field. Undefined if an embeddable on the way is null. */
 export function holderOf(instance: object, { path }: Attribute): Fields | undefined {

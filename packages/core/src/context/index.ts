@@ -1,5 +1,5 @@
 export { Entry, type Status, type StoredCollection } from './entry';
-export { hiddenTargets, holderOf, targetKeyOf, targetOf, valueOf, type Fields } from './fields';
+export { hiddenTargets, holderOf, targetKeyOf, targetOf, valueOf } from './fields';
 export { LockModeType, lockRequest, type LockOptions, type LockRequest } from './lock-mode';
 export { PersistenceContext } from './persistence-context';
 export type { EntityLoader, Session } from './session';

@@ -1,9 +1,10 @@
-import { holderOf, targetKeyOf, targetOf, valueOf, type Entry, type Fields } from '../context';
+import { holderOf, targetKeyOf, targetOf, valueOf, type Entry } from '../context';
 import { IllegalArgumentException } from '../errors';
 import { Ref } from '../lazy';
 import type { Attribute, BasicAttribute, OwnColumns, ToOneAttribute } from '../metamodel/attributes';
 import type { EntityModel } from '../metamodel/model';
 import type { Column } from '../metamodel/tables';
+import type { Fields } from '../support';
 import { kindOf, sameStored } from '../values';
 import type { BasicType, Stored } from '../values/types';
 import type { Cell } from './cells';

@@ -1,6 +1,7 @@
-import { holderOf, type Fields } from '../context';
+import { holderOf } from '../context';
 import type { BasicAttribute } from '../metamodel/attributes';
 import type { EntityModel } from '../metamodel/model';
+import type { Fields } from '../support';
 import { IdLease, type IdGenerators } from './ids';
 
 /** A place in the journal to roll back to. */

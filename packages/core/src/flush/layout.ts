@@ -1,7 +1,8 @@
-import { valueOf, type Entry, type Fields } from '../context';
+import { valueOf, type Entry } from '../context';
 import type { ToOneAttribute } from '../metamodel/attributes';
 import type { EntityModel, Model } from '../metamodel/model';
 import type { Column } from '../metamodel/tables';
+import type { Fields } from '../support';
 import { positionsOf } from './cells';
 import { EntityForms } from './entity-forms';
 import { BasicField, sameTarget, ToOneField } from './fields';

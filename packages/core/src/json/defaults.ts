@@ -1,6 +1,7 @@
 import { PluralHolder } from '../lazy';
 import { declaredFieldsOf } from '../mapping';
-import { classOf, type Fields } from './objects';
+import type { Fields } from '../support';
+import { classOf } from './objects';
 
 type Absent = readonly (readonly [name: string, initial: unknown])[];
 

@@ -1,7 +1,6 @@
 import { declaredFieldsOf, type DeclaredField } from '../mapping';
 import type { AnyClass } from '../metamodel/model';
-
-export type Fields = Record<string, unknown>;
+import { isObject, type Fields } from '../support';
 
 /** Asks the prototype, since JSON can bring a property named `constructor`. */
 export function classOf(object: object): AnyClass {
@@ -11,7 +10,7 @@ export function classOf(object: object): AnyClass {
 
 /** An object literal or parsed JSON, also from another realm. */
 export function isPlainObject(value: unknown): value is Fields {
-  if (typeof value !== 'object' || value === null) return false;
+  if (!isObject(value)) return false;
   const prototype = Object.getPrototypeOf(value);
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }

@@ -1,7 +1,5 @@
-import { nearestName } from '@dormouse/criteria';
-import { IllegalArgumentException } from '../errors';
+import { booleanOption, requireKnownOptions, requireValidOptions, stringsOption, type OptionCheck } from '../support';
 import type { GraphPath } from '../typing';
-import { kindOf } from '../values';
 
 /** Options of `toPlain`. They mean what they mean in class-transformer. */
 export interface ToPlainOptions {
@@ -32,43 +30,24 @@ export interface FromPlainOptions<T = unknown, Path extends string = string> {
   readonly version?: number | undefined;
 }
 
-type Check = readonly [expected: string, test: (value: unknown) => boolean];
-
-const texts: Check = [
-  'an array of strings',
-  (value) => Array.isArray(value) && value.every((v) => typeof v === 'string'),
-];
-const number: Check = ['a number', Number.isFinite];
-const flag: Check = ['a boolean', (value) => typeof value === 'boolean'];
+const numberOption: OptionCheck = ['a number', Number.isFinite];
 
 const checks = {
   toPlain: {
-    groups: texts,
-    version: number,
+    groups: stringsOption,
+    version: numberOption,
     strategy: ["'exposeAll' or 'excludeAll'", (value) => value === 'exposeAll' || value === 'excludeAll'],
-    excludeExtraneousValues: flag,
-    excludePrefixes: texts,
-    ignoreDecorators: flag,
-  } satisfies Record<keyof ToPlainOptions, Check>,
-  fromPlain: { attributes: texts, groups: texts, version: number } satisfies Record<keyof FromPlainOptions, Check>,
+    excludeExtraneousValues: booleanOption,
+    excludePrefixes: stringsOption,
+    ignoreDecorators: booleanOption,
+  } satisfies Record<keyof ToPlainOptions, OptionCheck>,
+  fromPlain: { attributes: stringsOption, groups: stringsOption, version: numberOption } satisfies Record<
+    keyof FromPlainOptions,
+    OptionCheck
+  >,
 };
 
-/** A misspelt option would show or accept more than its author meant. */
-export function checkOptions(caller: keyof typeof checks, options: unknown): void {
-  const known: Readonly<Record<string, Check>> = checks[caller];
-  const names = Object.keys(known);
-  if (typeof options !== 'object' || options === null || Array.isArray(options)) {
-    throw invalid(`The options of ${caller} must be an object, but are ${kindOf(options)}.`, names);
-  }
-  for (const [name, value] of Object.entries(options)) {
-    if (!names.includes(name)) throw invalid(`${caller} has no option "${name}".`, names, nearestName(name, names));
-    const [expected, test] = known[name];
-    if (value !== undefined && !test(value))
-      throw invalid(`The option ${name} of ${caller} must be ${expected}.`, names);
-  }
-}
-
-function invalid(problem: string, names: readonly string[], nearest?: string): IllegalArgumentException {
-  const cure = nearest ? `Did you mean "${nearest}"?` : `The options are ${names.join(', ')}.`;
-  return new IllegalArgumentException('INVALID_OPTION', { problem, cure });
+export function checkOptions(caller: keyof typeof checks, options: object): void {
+  requireKnownOptions(options, Object.keys(checks[caller]), caller);
+  requireValidOptions(options, checks[caller]);
 }

@@ -3,8 +3,9 @@ import { LazyInitializationException } from '../errors';
 import { PluralHolder, Ref, type Collection } from '../lazy';
 import { declaredFieldsOf, declaredIdOf } from '../mapping';
 import type { AnyClass } from '../metamodel/model';
+import type { Fields } from '../support';
 import { isDecimal } from '../values';
-import { classOf, idFieldsOf, isPlainObject, put, type Fields } from './objects';
+import { classOf, idFieldsOf, isPlainObject, put } from './objects';
 import type { ToPlainOptions } from './options';
 import { Rules, TO_PLAIN } from './transformer';
 

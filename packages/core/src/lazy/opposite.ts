@@ -1,9 +1,8 @@
+import type { Fields } from '../support';
 import { declarations, type Opposite } from './declarations';
 import { PluralHolder } from './plural';
 import { Ref } from './ref';
 import { sameElement } from './sameness';
-
-type Fields = Record<string, unknown>;
 
 /** A holder that can follow the other side of its association without calling back. */
 interface Follower {

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual, types } from 'node:util';
+import { isObject } from '../support';
 import { declarations } from './declarations';
 import { Ref } from './ref';
 
@@ -62,8 +63,4 @@ function printOf(value: unknown, depth = 0): string {
 function hasId(entity: object): boolean {
   const id = declarations.idOf(entity);
   return id != null && (typeof id !== 'object' || Object.values(id).every((part) => part != null));
-}
-
-function isObject(value: unknown): value is object {
-  return typeof value === 'object' && value !== null;
 }

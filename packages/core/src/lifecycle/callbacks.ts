@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Entry } from '../context';
 import type { LifecycleEvent } from '../metamodel/model';
+import { isThenable } from '../support';
 
 interface Call {
   /** Undefined once it has ended, as what it left running is no longer waited for. */
@@ -19,10 +20,6 @@ function restWhenIdle(): void {
     checkQueued = false;
     if (running === 0) current.disable();
   });
-}
-
-function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
 }
 
 /** Calls in order, and waits only for those that give a promise. */

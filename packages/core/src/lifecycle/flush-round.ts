@@ -1,6 +1,7 @@
 import { valueOf, type Entry, type Session } from '../context';
 import { AssociationWriter, ChangeSet, ColumnCodecs, type Journal } from '../flush';
 import { unlinked } from '../lazy';
+import { groupBy } from '../support';
 import type { DatabaseTransaction } from '../transport/types';
 import { keyOf } from '../values';
 import type { Callbacks } from './callbacks';
@@ -10,7 +11,7 @@ import { stillWanted } from './removed-references';
 import { Survey } from './survey';
 import { PendingWork, type Transitions } from './transitions';
 import { changedEntries } from './watches';
-import { groupBy, type Writer } from './writer';
+import type { Writer } from './writer';
 
 /** The parts of one unit of work. */
 export interface Parts {

@@ -1,10 +1,10 @@
 import { LockModeType, lockRequest, type Entry, type LockRequest, type Session } from '../context';
 import { LockTimeoutException, PersistenceException } from '../errors';
 import { differs, keyOfHeld, staleEntity, type Layouts } from '../flush';
+import { groupBy } from '../support';
 import { keyOf, sameStored } from '../values';
 import type { Stored } from '../values/types';
 import { rowGone } from './errors';
-import { groupBy } from './writer';
 
 const strength = [
   LockModeType.NONE,

@@ -4,13 +4,14 @@ import { keyOfHeld, lacksId, requireTarget, staleEntity, type PluralField } from
 import { PluralHolder, Ref } from '../lazy';
 import type { ToOneAttribute } from '../metamodel/attributes';
 import type { EntityModel } from '../metamodel/model';
+import { groupBy } from '../support';
 import { keyOf } from '../values';
 import type { Stored } from '../values/types';
 import { associationsOf, referralsOf, targetsOf } from './associations';
 import { abstractEntity } from './errors';
 import { isMerged, StateCopier, type Counterparts } from './state-copier';
 import type { Transitions } from './transitions';
-import { generatedIdOf, groupBy, wasStored, type Writer } from './writer';
+import { generatedIdOf, wasStored, type Writer } from './writer';
 
 interface Wanted {
   readonly entity: EntityModel;

@@ -2,9 +2,9 @@ import { valueOf, type Entry, type LockRequest, type Session } from '../context'
 import type { Layouts } from '../flush';
 import { PluralHolder, Ref } from '../lazy';
 import type { AssociationAttribute } from '../metamodel/attributes';
+import { groupBy } from '../support';
 import { associationsOf, targetsOf } from './associations';
 import { missingRow } from './locks';
-import { groupBy } from './writer';
 
 /** Reads an entity again, and those that its REFRESH cascades lead to, before the refresh or after it. */
 export async function refresh(session: Session, layouts: Layouts, root: Entry, lock?: LockRequest): Promise<void> {

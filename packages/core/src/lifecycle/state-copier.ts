@@ -1,8 +1,9 @@
-import { holderOf, targetOf, valueOf, type Fields } from '../context';
+import { holderOf, targetOf, valueOf } from '../context';
 import { givenValue, placed, type Layouts, type PluralField } from '../flush';
 import { Collection, CollectionMap, Ref } from '../lazy';
 import type { Attribute, Element, MapKey, ToOneAttribute } from '../metamodel/attributes';
 import type { EntityModel } from '../metamodel/model';
+import type { Fields } from '../support';
 import type { BasicType } from '../values/types';
 
 /** Gives, for what a merged instance refers to, the managed entity that takes its place. */

@@ -4,11 +4,11 @@ import type { CollectionChange, Layouts, PluralField, Referral, ToOneField } fro
 import { unlinked, type Ref } from '../lazy';
 import type { AssociationAttribute, PluralAttribute, ToOneAttribute } from '../metamodel/attributes';
 import type { EntityModel } from '../metamodel/model';
+import { groupBy } from '../support';
 import { keyOf } from '../values';
 import type { Stored } from '../values/types';
 import { hasOtherOwner, targetsOf } from './associations';
 import type { Transitions } from './transitions';
-import { groupBy } from './writer';
 
 /** What has changed in one entity's associations, apart from the keys in its own row. */
 export interface Findings {

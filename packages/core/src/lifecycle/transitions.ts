@@ -3,12 +3,13 @@ import { idMissing, keyOfHeld, lacksId, placed, randomId, requireTarget, type Jo
 import { restoreDefaults } from '../json/defaults';
 import type { AssociationAttribute } from '../metamodel/attributes';
 import type { EntityModel } from '../metamodel/model';
+import { groupBy } from '../support';
 import { keyOf, type Key } from '../values';
 import type { Stored } from '../values/types';
 import { associationsOf, hasOtherOwner, referralsOf, targetsOf } from './associations';
 import type { Callbacks } from './callbacks';
 import { abstractEntity, entityExists, noRowToRemove, notManaged } from './errors';
-import { generatedAttribute, generatedIdOf, groupBy, wasStored, type Writer } from './writer';
+import { generatedAttribute, generatedIdOf, wasStored, type Writer } from './writer';
 
 /** What an association with orphan removal held when it was persisted, of which the database knows nothing yet. */
 export interface Wards {

@@ -4,6 +4,7 @@ import type { AssociationAttribute, BasicAttribute, PluralAttribute, ToOneAttrib
 import type { EntityModel } from '../metamodel/model';
 import type { Column, Table } from '../metamodel/tables';
 import type { Dependencies } from '../plan/types';
+import { memoized } from '../support';
 import { associationsOf } from './associations';
 
 /** What to compare for each entity; undefined if none of its changes matter. */
@@ -26,14 +27,6 @@ export function changedEntries(context: PersistenceContext, watcher: Watcher, mo
     }
   }
   return changed;
-}
-
-function memoized<K, V>(compute: (key: K) => V): (key: K) => V {
-  const known = new Map<K, V>();
-  return (key) => {
-    if (!known.has(key)) known.set(key, compute(key));
-    return known.get(key) as V;
-  };
 }
 
 function unlessEmpty(watch: Watch): Watch | undefined {

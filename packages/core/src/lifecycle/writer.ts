@@ -5,6 +5,7 @@ import { Forms, IdGenerators, lacksId, Layouts, type Journal } from '../flush';
 import { Ref } from '../lazy';
 import type { BasicAttribute } from '../metamodel/attributes';
 import type { EntityModel, Model } from '../metamodel/model';
+import { groupBy, isObject } from '../support';
 import type { DatabaseTransaction, Transport } from '../transport/types';
 import type { Validation } from '../validation';
 import { kindOf } from '../values';
@@ -47,10 +48,9 @@ export class Writer {
 
   /** The entity of an argument. `method` is for the message. */
   entityOf(instance: unknown, method: string): EntityModel {
-    const isObject = typeof instance === 'object' && instance !== null;
-    const entity = isObject ? this.model.byClass.get(instance.constructor) : undefined;
+    const entity = isObject(instance) ? this.model.byClass.get(instance.constructor) : undefined;
     if (entity) return entity;
-    const Class = isObject ? instance.constructor?.name : undefined;
+    const Class = isObject(instance) ? instance.constructor?.name : undefined;
     throw new IllegalArgumentException('NOT_AN_ENTITY', {
       problem: `${method}() takes an entity, but was given ${Class ? `an instance of ${Class}` : kindOf(instance)}.`,
       cure:
@@ -114,13 +114,4 @@ export function wasStored(entity: EntityModel, instance: object): boolean {
   if (!initialVersions.has(entity)) initialVersions.set(entity, valueOf(entity.instantiate(), version!));
   const initial = initialVersions.get(entity);
   return initial == null || (typeof initial !== 'object' && initial !== value);
-}
-
-export function groupBy<K, T>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
-  const groups = new Map<K, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return groups;
 }

@@ -1,6 +1,7 @@
 import type { Entry } from '../context';
 import type { EntityModel } from '../metamodel/model';
-import { entryIn, type Reading } from '../read';
+import type { Reading } from '../read';
+import { entryIn } from '../support';
 import { keyOf } from '../values';
 import type { Fetcher, Key } from './fetcher';
 

@@ -3,7 +3,8 @@ import { IllegalArgumentException } from '../errors';
 import type { Attribute, ToOneAttribute } from '../metamodel/attributes';
 import type { EntityModel } from '../metamodel/model';
 import type { FetchTree } from '../plan/types';
-import { entryIn, type Association } from '../read';
+import type { Association } from '../read';
+import { entryIn } from '../support';
 import { name, path } from './nodes';
 
 type GrowingTree = Map<Association, GrowingTree>;

@@ -10,7 +10,8 @@ import {
 } from '../lazy';
 import type { PluralAttribute } from '../metamodel/attributes';
 import type { EntityModel } from '../metamodel/model';
-import { entryIn, type Association, type Completion, type Reading } from '../read';
+import type { Association, Completion, Reading } from '../read';
+import { entryIn } from '../support';
 import { StoredTuple } from '../values/types';
 import type { Batch, BatchLoader, Holder, Lineage } from './batches';
 import { looseFinder } from './collation';
@@ -173,7 +174,9 @@ export class LazyLoader implements BatchLoader {
     elements?: unknown[],
   ): Promise<number> {
     const { host, queries } = this.fetcher;
-    const parameters = new Map<string, unknown>().set('keys', new StoredTuple((holder.entry as Entry).key));
+    const owner = holder.entry as Entry | undefined;
+ if (!owner) throw cannotLoad(attribute.label, 'its entity is no longer managed');
+ const parameters = new Map<string, unknown>().set('keys', new StoredTuple(owner.key));
     if (elements) parameters.set('elements', elements);
     const [[count]] = await this.fetcher.rows(queries.count(attribute, which).select(host.filters).plan, parameters);
     return Number(count);

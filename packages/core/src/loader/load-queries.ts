@@ -3,8 +3,9 @@ import type { AssociationAttribute, PluralAttribute } from '../metamodel/attribu
 import type { EntityModel } from '../metamodel/model';
 import type { Column } from '../metamodel/tables';
 import type { EntityShape, FetchTree, JoinedFetch, SelectPlan } from '../plan/types';
-import { columnsReader, elementReader, entryIn, PreparedQuery, storedReader } from '../read';
+import { columnsReader, elementReader, PreparedQuery, storedReader } from '../read';
 import type { Association, CellsReader, ElementReader, FilterSet, Toolkit } from '../read';
+import { entryIn } from '../support';
 import { chainQuery } from './chain';
 import { fetchTreeOf, noFetches, toOneJoins } from './fetch-tree';
 import { call, compare, isIn, join, junction, parameter, path, root, select } from './nodes';

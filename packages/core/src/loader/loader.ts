@@ -2,8 +2,9 @@ import { targetOf, valueOf, type EntityLoader, type Entry, type LockRequest } fr
 import { Collection, CollectionMap, PluralHolder, Ref } from '../lazy';
 import type { EntityModel } from '../metamodel/model';
 import type { EntityShape, FetchTree } from '../plan/types';
-import { Completion, entryIn, noFilters, Reading, rowReader } from '../read';
+import { Completion, noFilters, Reading, rowReader } from '../read';
 import type { Association, ReadMode, ResultReader } from '../read';
+import { entryIn } from '../support';
 import type { Row } from '../transport/types';
 import { keyOf } from '../values';
 import type { Stored } from '../values/types';
@@ -45,7 +46,7 @@ export class Loader implements EntityLoader {
 
   /** Turns a query's rows into results. It gives a promise only if they need further statements or callbacks. */
   results(reader: ResultReader, rows: readonly Row[], options: ResultOptions): unknown[] | Promise<unknown[]> {
-    const reading = this.#begin({ streamed: options.streamed }, options);
+    const reading = this.#begin({ streamed: options.streamed }, options, true);
     reading.adopts &&= rows.length > 1;
     reading.passed = options.unfiltered ? undefined : this.host.filters.passed;
     let results: unknown[];
@@ -138,12 +139,12 @@ export class Loader implements EntityLoader {
     for (const entry of entries) batches.adopt(entry);
   }
 
-  #begin(lineage: Lineage, mode: ReadMode): Reading {
+  #begin(lineage: Lineage, mode: ReadMode, regroups = false): Reading {
     const { context, takesSnapshots } = this.host;
     const { streamed } = lineage;
     const { overwrite, locked } = mode;
     const full = { readOnly: mode.readOnly ?? !takesSnapshots, streamed, overwrite, locked };
-    const reading = new Reading(context, new ResultBatches(this.#lazy, lineage), full, this.#completion);
+    const reading = new Reading(context, new ResultBatches(this.#lazy, lineage, regroups), full, this.#completion);
     // An entity that outlives a stream must not keep a piece of it alive.
     reading.adopts = !streamed;
     return reading;

@@ -6,9 +6,8 @@ import {
   RollbackException,
   TransactionRequiredException,
 } from '../errors';
-import { requireKnownOptions, requireType, wholeNumber } from '../query';
+import { requireKnownOptions, requireOneOf, requireType, wholeNumber } from '../support';
 import type { AmbientSession, EntityManager } from './entity-manager';
-import { requireOneOf } from './options';
 import type { Runtime } from './runtime';
 import { runNested } from './savepoint';
 import { ManagerSession, type Standing } from './session';

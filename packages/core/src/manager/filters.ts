@@ -3,8 +3,7 @@ import type { Entry } from '../context';
 import { IllegalArgumentException } from '../errors';
 import type { FiltersInForce } from '../loader';
 import type { EntityModel, FilterModel, Model } from '../metamodel/model';
-import { requireType } from '../query';
-import { entryIn } from '../read';
+import { entryIn, requireType } from '../support';
 
 type Values = Readonly<Record<string, unknown>>;
 

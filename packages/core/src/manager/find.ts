@@ -2,7 +2,8 @@ import { lockRequest, type Entry, type LockModeType, type LockOptions, type Lock
 import { EntityNotFoundException, IllegalArgumentException } from '../errors';
 import { byKey, fetchTreeOf, looseKeyOf, type Key } from '../loader';
 import type { EntityModel } from '../metamodel/model';
-import { pathsOf, requireKnownOptions, settleLocks, type GraphOrPaths, type Locked } from '../query';
+import { pathsOf, settleLocks, type GraphOrPaths, type Locked } from '../query';
+import { requireKnownOptions } from '../support';
 import { keyOf } from '../values';
 import { StoredTuple, ValueError } from '../values/types';
 import type { ManagerSession } from './session';

@@ -2,7 +2,7 @@ import { Entry } from '../context';
 import { fetchTreeOf } from '../loader';
 import type { EntityModel } from '../metamodel/model';
 import { pathsOf } from '../query';
-import { entryIn } from '../read';
+import { entryIn } from '../support';
 import { keyFor } from './find';
 import type { ManagerSession } from './session';
 

@@ -1,8 +1,6 @@
-import { suggestName } from '@dormouse/criteria';
-import { IllegalArgumentException } from '../errors';
 import type { ModelOptions } from '../mapping';
 import type { SqlFunctions } from '../plan';
-import { requireKnownOptions, wholeNumber } from '../query';
+import { requireKnownOptions, requireOneOf, wholeNumber } from '../support';
 import { transportOptionNames, type TransportOptions } from '../transport';
 import type { EntityClasses, Enums, ResultClasses } from '../typing';
 import type { ValidationOptions } from '../validation';
@@ -45,12 +43,4 @@ export function checkOptions(options: EntityManagerFactoryOptions): void {
   const { schema = 'none', batchSize = false } = options;
   requireOneOf(schema, schemaActions, 'schema');
   if (batchSize !== false) wholeNumber(batchSize, 'The option batchSize', 1);
-}
-
-export function requireOneOf(value: unknown, allowed: readonly string[], option: string): void {
-  if (allowed.includes(value as string)) return;
-  throw new IllegalArgumentException('INVALID_OPTION', {
-    problem: `The option ${option} cannot be ${JSON.stringify(String(value))}.`,
-    cure: suggestName(String(value), allowed),
-  });
 }

@@ -1,8 +1,7 @@
 import { IllegalStateException, RollbackException } from '../errors';
-import { requireKnownOptions, requireType } from '../query';
+import { requireKnownOptions, requireOneOf, requireType } from '../support';
 import type { BeginOptions, DatabaseTransaction, IsolationLevel, Transport } from '../transport/types';
 import { openingTransaction } from './opening-transaction';
-import { requireOneOf } from './options';
 
 /** How a transaction begins. */
 export interface TransactionSettings {

@@ -1,6 +1,7 @@
 import type { AnyClass } from '../metamodel/model';
+import { isObject } from '../support';
 import { converter, enumeration } from './check/annotation-options';
-import { callable, expecting, isObject, record } from './check/expectation';
+import { callable, expecting, record } from './check/expectation';
 import { declarationOf, managedKindOf } from './declare/declarations';
 import type { ConverterSource } from './declare/options';
 import { fault } from './fault';

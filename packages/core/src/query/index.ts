@@ -1,9 +1,8 @@
 export { EntityGraph, namedGraph, pathsOf, type GraphOrPaths } from './entity-graph';
 export type { QueryHost } from './host';
 export { settleLocks, type Locked } from './locking';
-export { requireKnownOptions, requireType } from './options';
 export type { KeyedResultList } from './runner';
 export { Runners } from './runners';
-export { flushModeOf, FlushModeType, wholeNumber } from './settings';
+export { flushModeOf, FlushModeType } from './settings';
 export type { Parameter } from './parameter';
 export { TypedQuery, type KeyedPage } from './typed-query';

@@ -47,14 +47,6 @@ export function statementOptionsOf({ timeoutMs, lock }: Settings): StatementOpti
   return timeoutMs === undefined && !lock ? undefined : { timeoutMs, lockTimeoutMs: lock?.lockTimeoutMs };
 }
 
-export function wholeNumber(value: unknown, what: string, least = 0): number {
-  if (Number.isSafeInteger(value) && (value as number) >= least) return value as number;
-  throw new IllegalArgumentException('INVALID_NUMBER', {
-    problem: `${what} must be a whole number, ${least} or more.`,
-    cure: typeof value === 'string' ? 'Convert text from a request with Number() first.' : undefined,
-  });
-}
-
 export function flushModeOf(mode: unknown): FlushModeType {
   if (mode === FlushModeType.AUTO || mode === FlushModeType.COMMIT) return mode;
   throw new IllegalArgumentException('INVALID_FLUSH_MODE', {

@@ -1,4 +1,4 @@
-import { suggestName, type ParameterExpression } from '@dormouse/criteria';
+import { suggestName, type AnyClass, type ParameterExpression } from '@dormouse/criteria';
 import { lockRequest, LockModeType, type LockOptions } from '../context';
 import {
   IllegalArgumentException,
@@ -6,13 +6,13 @@ import {
   NonUniqueResultException,
   NoResultException,
 } from '../errors';
+import { requireKnownOptions, requireType, wholeNumber } from '../support';
 import type { AnyParameters } from '../typing';
 import type { GraphOrPaths } from './entity-graph';
 import type { QueryHost } from './host';
-import { requireKnownOptions, requireType } from './options';
 import { Parameter } from './parameter';
 import type { KeyedResultList, Runner } from './runner';
-import { defaultSettings, flushModeOf, wholeNumber, type FlushModeType, type Settings } from './settings';
+import { defaultSettings, flushModeOf, type FlushModeType, type Settings } from './settings';
 
 const HINTS = {
   'jakarta.persistence.query.timeout': 'setTimeout',
@@ -285,9 +285,9 @@ export class TypedQuery<Row = unknown, Parameters = AnyParameters> {
   }
 
   /** @internal A query like this one, without its parameter values, for another manager. */
-  template(): (host: QueryHost) => TypedQuery {
+  template(): (host: QueryHost, resultClass: AnyClass | undefined) => TypedQuery {
     const [runner, settings] = [this.#runner, { ...this.#settings, parameters: new Map() }];
-    return (host) => new TypedQuery(host, runner, settings);
+    return (host, resultClass) => new TypedQuery(host, resultClass ? runner.giving(resultClass) : runner, settings);
   }
 
   #run<T>(work: (host: QueryHost, settings: Settings) => Promise<T>): Promise<T> {

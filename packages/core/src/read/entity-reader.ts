@@ -1,8 +1,9 @@
-import { Entry, type Fields } from '../context';
+import { Entry } from '../context';
 import { PersistenceException } from '../errors';
 import type { EntityModel } from '../metamodel/model';
 import type { Column } from '../metamodel/tables';
 import type { ColumnPositions, EntityShape } from '../plan/types';
+import type { Fields } from '../support';
 import type { Codecs, Row } from '../transport/types';
 import { keyOf, sameStored } from '../values';
 import type { Stored } from '../values/types';

@@ -1,4 +1,4 @@
-import type { Entry, Fields } from '../context';
+import type { Entry } from '../context';
 import { Collection, CollectionMap, NoSource, PluralHolder, Ref } from '../lazy';
 import type {
   Attribute,
@@ -9,6 +9,7 @@ import type {
 } from '../metamodel/attributes';
 import type { EmbeddableModel } from '../metamodel/model';
 import type { Column } from '../metamodel/tables';
+import type { Fields } from '../support';
 import type { Row } from '../transport/types';
 import type { Stored } from '../values/types';
 import { describeCell, unreadable, type CellsReader } from './cells';

@@ -1,7 +1,8 @@
-import type { Entry, Fields, PersistenceContext } from '../context';
+import type { Entry, PersistenceContext } from '../context';
 import type { PluralHolder, Ref } from '../lazy';
 import type { PluralAttribute, ToOneAttribute } from '../metamodel/attributes';
 import type { FetchTree, JoinedFetch } from '../plan/types';
+import { entryIn, type Fields } from '../support';
 import type { Stored } from '../values/types';
 import type { Completion } from './completion';
 import { Gathered } from './gathered';
@@ -116,10 +117,4 @@ export class Reading {
     if (!this.hasIncomplete) this.completion.enter(this);
     this.hasIncomplete = true;
   }
-}
-
-export function entryIn<K, V>(map: Map<K, V>, key: K, create: () => NoInfer<V>): V {
-  let value = map.get(key);
-  if (value === undefined) map.set(key, (value = create()));
-  return value;
 }

@@ -1,7 +1,8 @@
-import { valueOf, type Entry, type Fields } from '../context';
+import { valueOf, type Entry } from '../context';
 import { unreachable } from '../errors';
 import { Ref } from '../lazy';
 import type { EmbeddableShape, EntityShape, JoinedFetch, Shape, ValueShape } from '../plan/types';
+import type { Fields } from '../support';
 import type { Codecs, Row } from '../transport/types';
 import { keyOf } from '../values';
 import type { Stored } from '../values/types';

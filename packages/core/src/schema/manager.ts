@@ -1,4 +1,3 @@
-import { suggestName } from '@dormouse/criteria';
 import type { QualifiedName } from '../dialect/database';
 import {
   displayName,
@@ -10,8 +9,8 @@ import {
   type Reference,
   type SchemaDialect,
 } from '../dialect/schema';
-import { IllegalArgumentException } from '../errors';
 import type { Model } from '../metamodel/model';
+import { isRecord, requireKnownOptions, requireValidOptions, stringsOption, type OptionCheck } from '../support';
 import type { Executor, Transport } from '../transport/types';
 import { SchemaValidationException, type SchemaDiffOptions, type SchemaManager } from './api';
 import { apply, scriptOf } from './apply';
@@ -117,19 +116,15 @@ export class DatabaseSchemaManager implements SchemaManager {
   }
 }
 
-function checkDiffOptions(options: unknown): void {
-  const invalid = (problem: string, cure?: string): Error =>
-    new IllegalArgumentException('INVALID_OPTION', { problem, cure });
-  const isRecord = (value: unknown): value is Record<string, unknown> =>
-    typeof value === 'object' && value !== null && !Array.isArray(value);
-  const areNames = (values: unknown): boolean =>
-    Array.isArray(values) && values.every((each) => typeof each === 'string');
-  if (!isRecord(options)) throw invalid('The options of diff() must be an object.');
-  const { rename = {}, drop = [], ...rest } = options;
-  for (const key of Object.keys(rest))
-    throw invalid(`diff() has no option "${key}".`, suggestName(key, ['rename', 'drop']));
-  if (!isRecord(rename) || !areNames(Object.values(rename))) {
-    throw invalid('The option "rename" must map old names to new ones.', "Write { 'person.name': 'full_name' }.");
-  }
-  if (!areNames(drop)) throw invalid('The option "drop" must be a list of names.', "Write ['person.fax'].");
+const diffChecks: Record<keyof SchemaDiffOptions, OptionCheck> = {
+  rename: [
+    "old names with their new ones, as in { 'person.name': 'full_name' }",
+    (value) => isRecord(value) && Object.values(value).every((name) => typeof name === 'string'),
+  ],
+  drop: stringsOption,
+};
+
+function checkDiffOptions(options: SchemaDiffOptions): void {
+  requireKnownOptions(options, Object.keys(diffChecks), 'diff()');
+  requireValidOptions(options, diffChecks);
 }

@@ -1,8 +1,8 @@
 import type { Knex } from 'knex';
 import { PersistenceException } from '../errors';
 import type { Endpoint } from '../observe';
+import { invalidOption } from '../support';
 import type { Driver } from './drivers/driver';
-import { invalidOption } from './options';
 import type { DriverName } from './types';
 import { knexConfigOf } from './url';
 

@@ -1,6 +1,7 @@
 import { Observer } from '../observe';
+import { invalidOption } from '../support';
 import { knexSourceOf } from './knex-source';
-import { checkOptions, invalidOption, type TransportOptions } from './options';
+import { checkOptions, type TransportOptions } from './options';
 import { Pool } from './pool';
 import { PooledTransport } from './pooled-transport';
 import { replicaPoolSettings, Replicas } from './replicas';

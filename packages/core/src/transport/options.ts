@@ -1,7 +1,6 @@
 import type { Knex } from 'knex';
-import { IllegalArgumentException } from '../errors';
 import type { ObservationOptions } from '../observe';
-import { kindOf } from '../values';
+import { booleanOption, invalidOption, isRecord, requireValidOptions, type OptionCheck } from '../support';
 
 /** Where the database is and how to talk to it. Give either `url` or `knex`. */
 export interface TransportOptions extends ObservationOptions {
@@ -17,17 +16,13 @@ export interface TransportOptions extends ObservationOptions {
   readonly replicas?: readonly (string | Knex | Knex.Config)[] | undefined;
 }
 
-type Check = readonly [expected: string, accepts: (value: unknown) => boolean];
+const isKnex = (value: unknown): boolean => isRecord(value) || (typeof value === 'function' && 'client' in value);
 
-const isObject = (value: unknown): boolean => typeof value === 'object' && value !== null && !Array.isArray(value);
-const isKnex = (value: unknown): boolean => isObject(value) || (typeof value === 'function' && 'client' in value);
-const flag: Check = ['true or false', (value) => typeof value === 'boolean'];
-
-const checks: Readonly<Record<keyof TransportOptions, Check>> = {
+const checks: Readonly<Record<keyof TransportOptions, OptionCheck>> = {
   url: ['a string', (value) => typeof value === 'string'],
   knex: ['a knex instance or configuration', isKnex],
-  pool: ['an object', isObject],
-  preparedStatements: flag,
+  pool: ['an object', isRecord],
+  preparedStatements: booleanOption,
   replicas: [
     'an array of URLs, knex instances or knex configurations',
     (value) => Array.isArray(value) && value.every((each) => typeof each === 'string' || isKnex(each)),
@@ -35,22 +30,14 @@ const checks: Readonly<Record<keyof TransportOptions, Check>> = {
   onStatement: ['a function', (value) => typeof value === 'function'],
   logging: ['true, false or a function', (value) => typeof value === 'boolean' || typeof value === 'function'],
   slowQueryMs: ['a number of milliseconds that is not negative', (value) => typeof value === 'number' && value >= 0],
-  revealValues: flag,
-  tracing: flag,
+  revealValues: booleanOption,
+  tracing: booleanOption,
 };
 
 export const transportOptionNames = Object.keys(checks) as readonly (keyof TransportOptions)[];
 
-export function invalidOption(problem: string, cure: string): IllegalArgumentException {
-  return new IllegalArgumentException('INVALID_OPTION', { problem, cure });
-}
-
 export function checkOptions(options: TransportOptions): void {
-  for (const name of transportOptionNames) {
-    const [expected, accepts] = checks[name];
-    if (options[name] === undefined || accepts(options[name])) continue;
-    throw invalidOption(`The option \`${name}\` is ${kindOf(options[name])} that cannot be used.`, `Give ${expected}.`);
-  }
+  requireValidOptions(options, checks);
   if ((options.url === undefined) === (options.knex === undefined)) {
     throw invalidOption(
       options.url === undefined

@@ -1,5 +1,6 @@
 import { ancestryOf, ClassStore, expectations, siteOf, type FieldDecorator, type TypeDecorator } from '../mapping';
 import type { AnyClass } from '../metamodel/model';
+import { isThenable } from '../support';
 import type { ValueType } from '../values';
 
 /** Names a set of constraints. A class also stands for the classes that it extends. */
@@ -56,7 +57,7 @@ const membersByClass = new WeakMap<object, readonly Member[]>();
 
 export type ConstraintDecorator = (target: unknown, context?: unknown, descriptor?: unknown) => void;
 
-export function changingMember(change: (member: Member) => void): ConstraintDecorator {
+function changingMember(change: (member: Member) => void): ConstraintDecorator {
   return (target, context, descriptor) => {
     const site = siteOf(target, context, descriptor);
     const members = store.at(site);
@@ -152,10 +153,6 @@ export function defineConstraint<Value, Options extends object = object>(
         return isThenable(verdict) ? Promise.resolve(verdict).then(Boolean) : Boolean(verdict);
       },
     });
-}
-
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as { then?: unknown } | null | undefined)?.then === 'function';
 }
 
 /** Also validates what the field holds: an embeddable, the elements of a collection, or any constrained object. */

@@ -2,7 +2,8 @@ import { types } from 'node:util';
 import { Collection, CollectionMap, PluralHolder, Ref } from '../lazy';
 import { managedKindOf } from '../mapping';
 import type { AnyClass } from '../metamodel/model';
-import { Default, isThenable, membersOf } from './constraint';
+import { isThenable } from '../support';
+import { Default, membersOf } from './constraint';
 import type { Constraint, Member, ValidationGroup, ValidationIssue, Verdict } from './constraint';
 import { violationOf, type Finding } from './violation';
 

@@ -1,5 +1,6 @@
 import { expectations, type FieldDecorator, type TypeDecorator } from '../mapping';
-import { commonOptions, constraining, Default, isThenable } from './constraint';
+import { isThenable } from '../support';
+import { commonOptions, constraining, Default } from './constraint';
 import type { ConstraintOptions, ValidationGroup, ValidationIssue, Verdict } from './constraint';
 
 /** What an entity is about to undergo. */

@@ -2,6 +2,7 @@ import { IllegalArgumentException, MappingException } from '../errors';
 import { expectations } from '../mapping';
 import type { Attribute } from '../metamodel/attributes';
 import type { AnyClass, EmbeddableModel, EntityModel, Model } from '../metamodel/model';
+import { isObject } from '../support';
 import { Default, expectGroups, membersOf, type Constraint, type ValidationGroup } from './constraint';
 import { Inspection, selecting, type Subject } from './inspection';
 import type { EntityValidator, ValidationEvent } from './plug-ins';
@@ -129,7 +130,7 @@ function suits({ suits: types, options }: Constraint, attribute: Attribute): boo
  * const violations = await findViolations(form); // or findViolations(form, Default, 'publish')
  */
 export async function findViolations(object: object, ...groups: ValidationGroup[]): Promise<ConstraintViolation[]> {
-  if (typeof object !== 'object' || object === null) {
+  if (!isObject(object)) {
     throw new IllegalArgumentException('INVALID_ARGUMENT', { problem: 'findViolations takes an object.' });
   }
   expectGroups(groups, 'findViolations', 'groups');

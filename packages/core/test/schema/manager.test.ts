@@ -221,7 +221,7 @@ describeOnEveryDatabase('the schema manager', (db) => {
   test('refuses options that it cannot follow', async () => {
     const manager = await managerOf(db, { Shelf: { attributes: { id, label: { column: true } } } });
     const codeOf = async (options: unknown) => (await failureOf(manager.diff(options))).code;
-    expect(await codeOf({ renames: {} })).toBe('INVALID_OPTION');
+    expect(await codeOf({ renames: {} })).toBe('UNKNOWN_OPTION');
     expect(await codeOf({ drop: 'book' })).toBe('INVALID_OPTION');
     expect(await codeOf({ rename: { 'shelf.nope': 'label' } })).toBe('INVALID_RENAME');
     expect(await codeOf({ rename: { 'shelf.id': 'label' } })).toBe('INVALID_RENAME');

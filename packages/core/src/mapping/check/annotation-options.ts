@@ -1,7 +1,8 @@
+import { isObject } from '../../support';
 import { enumMembers, valueTypes } from '../../values';
 import * as enums from '../declare/enums';
 import type { ClassAnnotations, FieldAnnotations } from '../declare/mappings';
-import { anyText, anything, callable, each, expecting, flag, isObject, oneOf } from './expectation';
+import { anyText, anything, callable, each, expecting, flag, oneOf } from './expectation';
 import { options, text, wholeNumber, type Expectation } from './expectation';
 
 const bare = expecting('given no arguments', (value) => value === true);

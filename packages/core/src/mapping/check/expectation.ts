@@ -1,4 +1,5 @@
 import { suggestName } from '@dormouse/criteria';
+import { isRecord } from '../../support';
 import { kindOf } from '../../values';
 import { fault, listOf } from '../fault';
 
@@ -14,14 +15,12 @@ export function expecting(what: string, fits: (value: unknown) => boolean): Expe
   };
 }
 
-export const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
-
 export const anything: Expectation = () => {};
 export const flag = expecting('true or false', (value) => typeof value === 'boolean');
 export const text = expecting('a string that is not empty', (value) => typeof value === 'string' && value !== '');
 export const anyText = expecting('a string', (value) => typeof value === 'string');
 export const callable = expecting('a function', (value) => typeof value === 'function');
-export const record = expecting('an object', (value) => isObject(value) && !Array.isArray(value));
+export const record = expecting('an object', (value) => isRecord(value));
 
 export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): Expectation {
   const range = most === Number.MAX_SAFE_INTEGER ? `of at least ${least}` : `from ${least} to ${most}`;

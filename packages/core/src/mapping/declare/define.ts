@@ -1,5 +1,6 @@
 import { MappingException } from '../../errors';
 import type { AnyClass, LifecycleEvent } from '../../metamodel/model';
+import { isObject, isRecord } from '../../support';
 import { siteOf, type Site } from './class-store';
 import { annotate, declarationOf, declareCallback, noteMisuse, type ManagedKind } from './declarations';
 import { applyLegacyDecorators } from './legacy';
@@ -71,12 +72,12 @@ export function defineConverter<C extends ConverterSource>(converter: C, options
 
 /** `@Convert(converter)` is short for `@Convert({ converter })`. */
 export function convertOptionsFrom(given: unknown): ConvertOptions {
-  const isOptions = typeof given === 'object' && given !== null && !('convertToDatabaseColumn' in given);
+  const isOptions = isObject(given) && !('convertToDatabaseColumn' in given);
   return isOptions ? given : { converter: given as ConverterSource };
 }
 
 function checked<M>(Class: unknown, mapping: M): M {
-  if (typeof Class === 'function' && Class.prototype && isObject(mapping)) return mapping;
+  if (typeof Class === 'function' && Class.prototype && isRecord(mapping)) return mapping;
   throw new MappingException('INVALID_OPTION', {
     problem: 'A mapping is defined by a class and an object.',
     cure: 'Write defineEntity(Book, { attributes: { ... } }) after the class is defined.',
@@ -118,11 +119,7 @@ function apply(site: Site, mapping: unknown): void {
 }
 
 function entriesOf(site: Site, mapping: unknown): [string, unknown][] {
-  if (isObject(mapping)) return Object.entries(mapping).filter(([, value]) => value !== undefined && value !== false);
+  if (isRecord(mapping)) return Object.entries(mapping).filter(([, value]) => value !== undefined && value !== false);
   noteMisuse(site, 'INVALID_OPTION', 'has a mapping that is not an object.', "Write { column: { type: 'integer' } }.");
   return [];
-}
-
-function isObject(value: unknown): value is object {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }

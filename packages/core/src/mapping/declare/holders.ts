@@ -1,9 +1,8 @@
 import { Ref, type Declarations, type DeclaredCollection, type Opposite } from '../../lazy';
 import type { AnyClass } from '../../metamodel/model';
+import type { Fields } from '../../support';
 import { managedKindOf } from './declarations';
 import { declaredFieldsOf, idClassOf, instantiate, type DeclaredField } from './declared-fields';
-
-type Fields = Record<string, unknown>;
 
 /** The collections of one class. */
 interface Plurals {

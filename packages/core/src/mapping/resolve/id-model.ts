@@ -1,11 +1,10 @@
 import { Ref } from '../../lazy';
 import type { BasicAttribute, EmbeddedAttribute, OwnColumns, ToOneAttribute } from '../../metamodel/attributes';
 import type { IdModel, IdPart } from '../../metamodel/model';
+import { isObject, isRecord, type Fields } from '../../support';
 import { kindOf, ValueError, type Stored } from '../../values';
 
 export type IdAttribute = BasicAttribute | EmbeddedAttribute | ToOneAttribute;
-
-type Fields = Record<string, unknown>;
 
 /** Moves one id, or one member of a composite id, between its three forms. */
 interface Codec {
@@ -92,7 +91,7 @@ function objectCodec(attributes: readonly IdAttribute[], create: () => object): 
   return {
     parts: members.flatMap(({ name, codec }) => codec.parts.map((part) => ({ ...part, path: [name, ...part.path] }))),
     store(id) {
-      if (typeof id !== 'object' || id === null || Array.isArray(id)) {
+      if (!isRecord(id)) {
         throw new ValueError(`must be an object ${shape}, but is ${kindOf(id)}`);
       }
       return members.flatMap(({ name, codec }) => {
@@ -122,5 +121,5 @@ function keyOfHeld(held: unknown, id: IdModel): readonly Stored[] | null {
     return held.address?.kind === 'key' ? held.address.key : id.toStored(held.id);
   }
   const entity: unknown = held instanceof Ref ? held.get() : held;
-  return typeof entity === 'object' && entity !== null ? id.of(entity) : null;
+  return isObject(entity) ? id.of(entity) : null;
 }

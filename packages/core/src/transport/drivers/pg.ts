@@ -1,5 +1,5 @@
+import { invalidOption } from '../../support';
 import { codecsOf, postgresqlWriters } from '../codecs';
-import { invalidOption } from '../options';
 import type { BeginOptions, Binding, Statement, StatementOptions } from '../types';
 import {
   BATCH_SIZE,

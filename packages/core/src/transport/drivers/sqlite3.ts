@@ -1,9 +1,9 @@
+import type { Fields } from '../../support';
 import type { Binding, NamedRows, Row, Statement, StatementOptions, WriteResult } from '../types';
 import { BATCH_SIZE, type Driver, LinkFault, type Results, type RowSource, type Want } from './driver';
 import { narrow, sqliteDriver, SqliteLink } from './sqlite';
 import { withWatchdog } from './watchdog';
 
-type Fields = Record<string, unknown>;
 type Callback<T = void> = (error: Error | null, result: T) => void;
 
 interface Prepared {

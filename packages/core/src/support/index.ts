@@ -1,0 +1,3 @@
+export * from './arguments';
+export * from './maps';
+export * from './objects';
