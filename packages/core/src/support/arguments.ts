@@ -36,7 +36,7 @@ export function requireValidOptions(options: object, checks: Readonly<Record<str
     const [expected, accepts] = checks[name];
     const value = (options as Fields)[name];
     if (value === undefined || accepts(value)) continue;
-    throw invalidOption(`The option \`${name}\` is ${kindOf(value)} that cannot be used.`, `Give ${expected}.`);
+    throw invalidOption(`The option \`${name}\` is ${kindOf(value)} that cannot be used.`, `It must be ${expected}.`);
   }
 }
 
