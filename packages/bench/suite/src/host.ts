@@ -4,8 +4,15 @@ import { checksum, WORKLOADS, type WorkloadName } from './compare/workloads.js';
 import { openContender, type BulkContender } from './contender.js';
 import { STAGES, type StageName } from './growth/stages.js';
 
+/** A reading of the heap can be off by some hundred kilobytes, so a small table is loaded several times over. */
+const HELD_BOOKS = 100_000;
+
 let contender: BulkContender;
-const retained: unknown[] = [];
+
+async function settledHeap(): Promise<number> {
+  await contender.findById(1); // A driver may hold on to its last result.
+  return liveHeap();
+}
 
 const requests = {
   /** Imports the library, starts it and runs a first query. */
@@ -24,20 +31,20 @@ const requests = {
 
   async grow(stage: StageName, size: number): Promise<Timing> {
     const work = STAGES[stage].prepare(contender, size);
-    return (await timed<unknown>(work))[0];
+    // One small load may fall between two garbage collections, so a load is the mean of several.
+    const repeats = stage === 'load' ? 200_000 / size : 1;
+    const [{ wall, cpu }] = await timed(async () => {
+      for (let i = 0; i < repeats; i++) await work();
+    });
+    return { wall: wall / repeats, cpu: cpu / repeats };
   },
 
-  /** The bytes that all books take while they are held. */
-  async heap(): Promise<number> {
-    const settledHeap = async (): Promise<number> => {
-      await contender.findById(1); // A driver may hold on to its last result.
-      return liveHeap();
-    };
+  /** The bytes that a loaded book takes, when the table has `books` of them. */
+  async heap(books: number): Promise<number> {
     const before = await settledHeap();
-    retained.push(await (contender.retainAll?.() ?? contender.loadAll()));
-    const bytes = (await settledHeap()) - before;
-    retained.length = 0;
-    return bytes;
+    const retained: unknown[] = [];
+    while (retained.length * books < HELD_BOOKS) retained.push(await (contender.retainAll?.() ?? contender.loadAll()));
+    return ((await settledHeap()) - before) / (retained.length * books);
   },
 };
 

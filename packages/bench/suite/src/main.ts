@@ -1,5 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { cpus, totalmem } from 'node:os';
+import { cpus, loadavg, totalmem } from 'node:os';
 import { chart } from './compare/chart.js';
 import { compare, type Comparison } from './compare/measure.js';
 import { standing, workloadTable } from './compare/report.js';
@@ -19,8 +19,9 @@ function versions(folder: string, names: string[]): string[] {
 
 function conditions(settings: string, packages: string[]): string {
   const machine = `${cpus().length} cores of ${cpus()[0].model.trim()} and ${Math.round(totalmem() / 2 ** 30)} GB`;
+  const load = `at a load average of ${loadavg()[1].toFixed(1)}`;
   const all = [...versions('node_modules', ['dormouse-orm', 'knex', 'pg', 'mysql2', 'better-sqlite3']), ...packages];
-  return `Measured with \`npm run bench -- ${settings}\` on ${machine}, under Node.js ${process.versions.node}.\nVersions: ${all.join(', ')}.`;
+  return `Measured with \`npm run bench -- ${settings}\` on ${machine}, under Node.js ${process.versions.node}, ${load}.\nVersions: ${all.join(', ')}.`;
 }
 
 function publish(section: string, blocks: string[]): void {

@@ -111,7 +111,7 @@ export async function compare(database: Database, options: Options): Promise<Com
         name: child.name,
         ms: medians.map((row) => row[index]),
         mean: geometricMean(medians.map((row) => row[index] / row[0])),
-        bytesPerBook: (await child.ask('heap')) / BOOKS,
+        bytesPerBook: await child.ask('heap', BOOKS),
         startMs: median(starts[index]),
       });
     }

@@ -78,18 +78,19 @@ async function timeRows(database: Database, options: Options): Promise<{ times: 
     await afterEach?.(size * 10);
     for (const [index, stage] of stages.entries()) {
       const factor = large[index].dormouse / small[index].dormouse;
+      const driverFactor = large[index].driver / small[index].driver;
       times.push([`${TITLES[stage]}: ${whole(size)}`, ...cells(small[index]), '']);
       times.push([
         `${TITLES[stage]}: ${whole(size * 10)}`,
         ...cells(large[index]),
-        verdict(`${factor.toFixed(1)} × the smaller`, factor <= LINEAR),
+        verdict(`${factor.toFixed(1)} × the smaller (driver: ${driverFactor.toFixed(1)})`, factor <= LINEAR),
       ]);
     }
   }
 
   if (options.parts.includes('scale')) {
     await tenfold(['persist', 'load', 'update'], 10_000, async (size) => {
-      const bytes = (await dormouse.ask('heap')) / size;
+      const bytes = await dormouse.ask('heap', size);
       memory.push([`Heap per entity with ${whole(size)} managed`, `${whole(bytes)} bytes`]);
     });
   }
