@@ -17,7 +17,7 @@ export { operation, pathTo } from './expressions';
 export { describeParameter } from './faults';
 export { isOwnerOf } from './fetches';
 export { constant, isNullConstant, typeOfValue } from './inputs';
-export { attributePlace, follow, keyPlace, variablePlace } from './paths';
+export { follow, keyPlace, variablePlace } from './paths';
 export * from './registered-functions';
 export type { Vocabulary } from './scope';
 export type * from './tree';

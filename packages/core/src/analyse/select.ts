@@ -174,7 +174,7 @@ function containerOf({ name, args }: ast.New): AnyClass | undefined {
   };
 }
 
-export const columnIndexesOf = (result: Result): number[] =>
+const columnIndexesOf = (result: Result): number[] =>
   result.kind === 'column' ? [result.index] : result.args.flatMap(columnIndexesOf);
 
 /** The select items that a position or a result alias stands for in GROUP BY and ORDER BY. */

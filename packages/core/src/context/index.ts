@@ -1,4 +1,4 @@
-export { Entry, type Status, type StoredCollection } from './entry';
+export { Entry, type StoredCollection } from './entry';
 export { hiddenTargets, holderOf, targetKeyOf, targetOf, valueOf } from './fields';
 export { LockModeType, lockRequest, type LockOptions, type LockRequest } from './lock-mode';
 export { PersistenceContext } from './persistence-context';

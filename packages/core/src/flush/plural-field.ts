@@ -29,7 +29,7 @@ export interface CollectionChange {
 }
 
 const none: readonly never[] = [];
-export const EMPTY: Contents & StoredCollection = { elements: none, keys: undefined };
+const EMPTY: Contents & StoredCollection = { elements: none, keys: undefined };
 
 /** A to-many association or an element collection. */
 export class PluralField {

@@ -1,4 +1,3 @@
-export { restoreDefaults } from './defaults';
 export { fromPlain } from './from-plain';
 export type { FromPlainOptions, ToPlainOptions } from './options';
 export { adaptClassTransformer, toPlain } from './to-plain';

@@ -18,7 +18,7 @@ export function lowerQuery(parent: Block, query: Query, compared = false, finish
   return { kind: 'setOperation', with: tables, operator, all, left, right, correlated };
 }
 
-export function lowerSelect(
+function lowerSelect(
   parent: Block,
   select: Select,
   compared: boolean,

@@ -21,21 +21,13 @@ export type { SqlFunction, SqlFunctions } from '../analyse';
 export type { GenerateIds } from './bulk-plan';
 export type * from './types';
 
-export interface CheckOptions {
+export interface CompilerOptions {
   readonly model: Model;
   readonly functions?: SqlFunctions | undefined;
-}
-
-export interface CompilerOptions extends CheckOptions {
   readonly database: DatabaseName;
   readonly codecs: Codecs;
   /** For an INSERT that leaves out an id which a sequence, a table or a UUID generator gives. */
   readonly generateIds: GenerateIds;
-}
-
-/** Throws the `QuerySemanticException` that `createQuery` would, without a database. */
-export function checkQuery(statement: ast.Statement, { model, functions }: CheckOptions): void {
-  analyse(statement, { model, functions: registerFunctions(functions) });
 }
 
 /** Depth is limited before a query gets here. Width is not, and a call can take only so many arguments. */

@@ -132,7 +132,7 @@ export const perGroup = (piece: Sql): Sql => ({ ...fragment([piece], piece.level
 export const windowed = (piece: Sql): Sql => ({ ...fragment([piece], piece.level), windowed: true });
 
 export const NULL = raw('null');
-export const TRUE = op`1 = 1`;
+const TRUE = op`1 = 1`;
 export const FALSE = op`1 = 0`;
 
 /** Databases parse a flat chain into a tree as deep as the chain is long, and SQLite stops at 1,000 levels. */

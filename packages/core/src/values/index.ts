@@ -1,7 +1,7 @@
 export { basicType, valueTypes } from './basic-type';
 export { type AttributeConverter, convertedType } from './converted-type';
 export { Decimal, decimalOfDouble, isDecimal, parseDecimal } from './decimal';
-export { type EnumMember, enumMembers, enumType } from './enum-type';
+export { enumMembers, enumType } from './enum-type';
 export { kindOf } from './mismatch';
 export { type Key, keyOf, sameStored } from './stored';
 export {

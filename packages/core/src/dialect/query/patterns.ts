@@ -43,7 +43,7 @@ function rewrite(pattern: string, escape: string | undefined, syntax: PatternSyn
   return escaped ? result + syntax.literal(escape!) : result;
 }
 
-export const escapedByBang: PatternSyntax = {
+const escapedByBang: PatternSyntax = {
   anyText: '%',
   anyCharacter: '_',
   literal: (character) => ('%_!'.includes(character) ? `!${character}` : character),

@@ -23,7 +23,7 @@ const digits = (value: Sql): Sql => sql`nullif(printf('%.15g', coalesce(${bare(v
 /** A decimal is a double here. Cutting each result to the digits that it can hold makes 0.1 * 3 equal 0.3. */
 export const tidy = (value: Sql): Sql => as(digits(value), 'real');
 
-export const toScale = (value: Sql, scale: number): Sql => call('round', value, raw(String(scale)));
+const toScale = (value: Sql, scale: number): Sql => call('round', value, raw(String(scale)));
 
 export function tidyDecimal(value: Sql, type: StorageType | undefined): Sql {
   if (type?.name !== 'decimal') return value;
