@@ -15,6 +15,8 @@ export interface Spelling {
   /** Whether one placeholder can stand in several places of a statement. */
   readonly reusesPlaceholders: boolean;
   readonly maxBindings: number;
+  /** How much of a long text ORDER BY looks at, if not all of it. */
+  readonly sortedCharacters?: number;
   /** A pattern for the strings, quoted names and comments of SQL text, in which nothing is a parameter. */
   readonly opaque: string;
 }
@@ -31,6 +33,8 @@ const mysql = spelling('`', {
   placeholder: () => '?',
   reusesPlaceholders: false,
   maxBindings: 65535,
+  // max_sort_length is 1,024 bytes by default.
+  sortedCharacters: 256,
   opaque: anyOf(/'(?:\\[^]|[^'\\])*'/, /"(?:\\[^]|[^"\\])*"/, /`[^`]*`/, /(?:--\s|#).*/, /\/\*[^]*?\*\//),
 });
 // In double quotes, the sqlite3 driver would read an unknown column as a string.

@@ -58,6 +58,8 @@ export class Merge implements Counterparts {
       copier.copyCollections(entity, source, target, fresh.has(target));
     }
     for (const target of fresh) this.transitions.persist(target);
+    // The Refs that were copied can then load together.
+    loader.adopt([...this.#targets.values()].flatMap((target) => this.session.context.entryOf(target) ?? []));
     return this.#targets.get(root)!;
   }
 

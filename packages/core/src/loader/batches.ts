@@ -113,6 +113,8 @@ export class ResultBatches implements Siblings {
   constructor(
     private readonly loader: BatchLoader,
     private readonly lineage: Lineage,
+    /** Only a query takes holders from their siblings. A lazy load that did could leave each in a batch of its own. */
+    private readonly regroups = false,
   ) {}
 
   refTo(attribute: ToOneAttribute, key: readonly Stored[]): Ref<unknown> {
@@ -142,18 +144,22 @@ export class ResultBatches implements Siblings {
     if (entry.status !== 'managed') return;
     for (const attribute of entry.entity.toOnes) {
       const held = attribute.lazy && valueOf(entry.instance, attribute);
-      if (held instanceof Ref && held.source) this.#adoptRef(held, attribute, entry);
+      if (held instanceof Ref && held.source && !this.#staysPut(held)) this.#adoptRef(held, attribute, entry);
       // A new entity has no way to fill in the inverse side of a one-to-one, but its type promises a Ref.
       const holder = held === undefined && !attribute.owning && holderOf(entry.instance, attribute);
       if (holder) entry.setStoredLink(attribute, (holder[attribute.name] = this.refOf(attribute, entry)));
     }
     for (const attribute of entry.entity.plurals) {
       const held = valueOf(entry.instance, attribute);
-      if (!(held instanceof PluralHolder) || !held.source) continue;
+      if (!(held instanceof PluralHolder) || !held.source || this.#staysPut(held)) continue;
       const { batch } = this.#group(attribute);
       if (held.source !== batch) batch.holders.push(held);
       held.bind(batch, entry);
     }
+  }
+
+  #staysPut({ source }: Holder): boolean {
+    return !this.regroups && source instanceof Batch && source.isServedBy(this.loader) && source.holders.length > 1;
   }
 
   #adoptRef(held: Ref<unknown>, attribute: ToOneAttribute, entry: Entry): void {

@@ -16,7 +16,7 @@ import { StoredTuple } from '../values/types';
 import type { Batch, BatchLoader, Holder, Lineage } from './batches';
 import { looseFinder } from './collation';
 import { missingTarget, visibleEntry } from './eager';
-import type { Fetcher, Key } from './fetcher';
+import type { Fetcher, FiltersInForce, Key } from './fetcher';
 
 const FIRST_BATCH = 100;
 const GROWTH = 4;
@@ -36,6 +36,8 @@ interface Round {
 export class LazyLoader implements BatchLoader {
   #gathering: Map<Association | EntityModel, Round> | undefined;
   #loading: Map<Holder, Promise<void>> | undefined;
+  /** Refs whose target was not found under these filters, so that a loop does not ask for each again. */
+  #missed: WeakMap<Holder, FiltersInForce> | undefined;
 
   constructor(
     private readonly fetcher: Fetcher,
@@ -60,7 +62,10 @@ export class LazyLoader implements BatchLoader {
     const { context, flushing } = this.fetcher.host;
     const { epoch } = context;
     if (flushing) await flushing;
-    if (context.epoch === epoch && !holder.isLoaded()) await (this.#loading?.get(holder) ?? this.#join(batch, holder));
+    const isDue = context.epoch === epoch && !holder.isLoaded() && !this.#wasMissed(holder);
+    if (isDue) await (this.#loading?.get(holder) ?? this.#join(batch, holder));
+    // A second attempt asks again, as the row may have come since.
+    this.#missed?.delete(holder);
     if (holder.isLoaded()) return completing.get(holder);
     if (context.epoch !== epoch) throw cannotLoad(batch.label, context.endReason);
     if (holder instanceof Ref && holder.address?.kind === 'key') throw missingTarget(batch.label, batch.target!);
@@ -76,19 +81,29 @@ export class LazyLoader implements BatchLoader {
       const holders: Holder[] = [];
       const done = Promise.resolve().then(async () => {
         if (gathering.get(subject)?.holders === holders) gathering.delete(subject);
+        const { filters } = this.fetcher.host;
         try {
           await this.readWith(batch.lineage, (reading) => this.fetch(batch.attribute, holders, reading));
+          for (const holder of holders) if (!holder.isLoaded()) (this.#missed ??= new WeakMap()).set(holder, filters);
         } finally {
           for (const holder of holders) loading.delete(holder);
         }
       });
       gathering.set(subject, (round = { lineage: batch.lineage, holders, done }));
     }
-    for (const holder of batch.take(first, this.#nextSize(batch), (each) => loading.has(each))) {
+    for (const holder of batch.take(
+      first,
+      this.#nextSize(batch),
+      (each) => loading.has(each) || this.#wasMissed(each),
+    )) {
       round.holders.push(holder);
       loading.set(holder, round.done);
     }
     return round.done;
+  }
+
+  #wasMissed(holder: Holder): boolean {
+    return this.#missed?.get(holder) === this.fetcher.host.filters;
   }
 
   #nextSize({ attribute, lineage }: Batch): number {
@@ -175,8 +190,8 @@ export class LazyLoader implements BatchLoader {
   ): Promise<number> {
     const { host, queries } = this.fetcher;
     const owner = holder.entry as Entry | undefined;
- if (!owner) throw cannotLoad(attribute.label, 'its entity is no longer managed');
- const parameters = new Map<string, unknown>().set('keys', new StoredTuple(owner.key));
+    if (!owner) throw cannotLoad(attribute.label, 'its entity is no longer managed');
+    const parameters = new Map<string, unknown>().set('keys', new StoredTuple(owner.key));
     if (elements) parameters.set('elements', elements);
     const [[count]] = await this.fetcher.rows(queries.count(attribute, which).select(host.filters).plan, parameters);
     return Number(count);

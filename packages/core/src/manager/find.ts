@@ -142,6 +142,7 @@ async function findAll(
         : unflushed(session, entity, key),
     );
   }
+  if (missing.length < keys.length) loader.adopt(keys.flatMap((key) => session.context.find(entity, key) ?? []));
   if (tree)
     await loader.loadTree(
       found.filter((each) => each !== null),

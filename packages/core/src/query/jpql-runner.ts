@@ -1,4 +1,4 @@
-import type { ParameterExpression } from '@dormouse/criteria';
+import type { AnyClass, ParameterExpression } from '@dormouse/criteria';
 import type { Entry } from '../context';
 import { IllegalStateException } from '../errors';
 import type { FiltersInForce } from '../loader';
@@ -10,10 +10,10 @@ import { decodeCursor, encodeCursor } from './cursor';
 import { pathsOf } from './entity-graph';
 import { graphPlanOf, graphRootOf } from './graph-plan';
 import type { QueryHost } from './host';
-import { keyParameter, Keyset } from './keyset';
+import { keyParameter, Keyset, requireSortable } from './keyset';
 import { cannotSkipLocked, settleLocks, type Locked } from './locking';
 import { repeatedIn } from './repeated';
-import type { ResultMapper } from './result-class';
+import { resultMapper, type ResultMapper } from './result-class';
 import type { KeyedResultList, Runner } from './runner';
 import { argumentsOf, statementOptionsOf, type Settings } from './settings';
 import { streamOf } from './stream';
@@ -35,6 +35,15 @@ export class JpqlRunner implements Runner {
 
   get parameters(): ReadonlySet<string | number> {
     return this.query.compiled.parameters;
+  }
+
+  giving(resultClass: AnyClass): Runner {
+    const mapper = resultMapper(
+      this.#selectQuery().select(noFilters).plan.items,
+      resultClass,
+      this.query.toolkit.model,
+    );
+    return new JpqlRunner(this.query, mapper, this.slots, this.nameOf);
   }
 
   graphPaths(graph: unknown): readonly string[] {
@@ -107,7 +116,9 @@ export class JpqlRunner implements Runner {
     await this.#prepare(host, select.plan, settings);
     const { statement, bindings } = this.#bind(filters, select.plan, settings);
     const rows = await host.executor.query(statement, bindings, statementOptionsOf(settings));
-    const next = rows.length > size ? encodeCursor(select.readKeys(rows[size - 1]), keyset.fingerprint) : null;
+    const last = rows.length > size ? select.readKeys(rows[size - 1]) : null;
+    if (last) requireSortable(last, host.transport.database);
+    const next = last && encodeCursor(last, keyset.fingerprint);
     return { results: await this.#read(host, { ...select, filters, tree }, rows.slice(0, size), settings), next };
   }
 

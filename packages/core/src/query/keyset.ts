@@ -1,4 +1,5 @@
 import { forEachChild, type ast } from '@dormouse/criteria';
+import { spellings, type DatabaseName } from '../dialect/database';
 import { nodes } from '../loader';
 import type { ValueShape } from '../plan/types';
 import { noFilters, PreparedQuery, ResultReader, storedReader, type FilterSet, type PreparedSelect } from '../read';
@@ -25,7 +26,10 @@ export class Keyset {
     const { statement, toolkit } = query;
     if (statement.kind !== 'select') throw unsupported('is a set operation');
     if (statement.limit || statement.offset) throw unsupported('has its own LIMIT or OFFSET');
-    if (statement.items.some(({ expression }) => hasWindow(expression))) throw unsupported('selects a window function');
+    const { items, orderBy } = statement;
+    if (hasAny([...items, ...orderBy], isWindow)) throw unsupported('selects or sorts by a window function');
+    // The sort keys are selected, and there a TREAT would leave out the rows of other classes.
+    if (hasAny(orderBy, isTreat) && !hasAny(items, isTreat)) throw unsupported('sorts by a TREAT');
     this.#select = { ...statement, items: selectedBy(statement) };
     this.#keys = sortKeysOf(this.#select, new Variables(statement, toolkit.model));
     const shapes = this.#after(undefined).select(noFilters).plan.items.slice(this.#select.items.length);
@@ -77,6 +81,16 @@ export class Keyset {
   }
 }
 
+/** A database that sorts by the start of a text but compares all of it would skip or repeat rows after this key. */
+export function requireSortable(keys: readonly Stored[], database: DatabaseName): void {
+  const { sortedCharacters = Infinity } = spellings[database];
+  if (keys.some((key) => (typeof key === 'string' || Buffer.isBuffer(key)) && [...key].length >= sortedCharacters)) {
+    throw unsupported(
+      `sorts by a value of ${sortedCharacters} characters or more, which this database sorts by its start only`,
+    );
+  }
+}
+
 /** `a > :a or a = :a and (b > :b or ...)`, which mixed directions and nulls need in place of a row comparison. */
 function followsCondition(keys: readonly SortKey[], nulls: readonly boolean[]): ast.Expression {
   const isNull = (operand: ast.Expression, negated: boolean): ast.IsNull => ({ kind: 'isNull', operand, negated });
@@ -96,8 +110,14 @@ function followsCondition(keys: readonly SortKey[], nulls: readonly boolean[]): 
   return later!;
 }
 
-function hasWindow(node: Parameters<typeof forEachChild>[0]): boolean {
-  let found = node.kind === 'call' && node.over !== undefined;
-  if (node.kind !== 'subquery') forEachChild(node, (child) => void (found ||= hasWindow(child)));
-  return found;
+type Node = Parameters<typeof forEachChild>[0];
+
+const isWindow = (node: Node): boolean => node.kind === 'call' && node.over !== undefined;
+const isTreat = (node: Node): boolean => node.kind === 'treat';
+
+/** It does not look into subqueries. */
+function hasAny(items: readonly { readonly expression: Node }[], wanted: (node: Node) => boolean): boolean {
+  const found = items.map(({ expression }) => expression);
+  for (const node of found) if (node.kind !== 'subquery') forEachChild(node, (child) => void found.push(child));
+  return found.some(wanted);
 }

@@ -26,7 +26,7 @@ export class NativeRunner implements Runner {
   constructor(
     private readonly text: NativeSql,
     private readonly resultClass: AnyClass | undefined,
-    model: Model,
+    private readonly model: Model,
   ) {
     this.#entity = model.byClass.get(resultClass);
   }
@@ -37,6 +37,10 @@ export class NativeRunner implements Runner {
 
   nameOf(): undefined {
     return undefined;
+  }
+
+  giving(resultClass: AnyClass): Runner {
+    return new NativeRunner(this.text, resultClass, this.model);
   }
 
   graphPaths(graph: unknown): readonly string[] {

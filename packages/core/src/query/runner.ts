@@ -1,4 +1,4 @@
-import type { ParameterExpression } from '@dormouse/criteria';
+import type { AnyClass, ParameterExpression } from '@dormouse/criteria';
 import type { QueryHost } from './host';
 import type { Settings } from './settings';
 
@@ -15,6 +15,8 @@ export interface Runner {
   /** Names, or positions as numbers. */
   readonly parameters: ReadonlySet<string | number>;
   nameOf(parameter: ParameterExpression<unknown>): string | number | undefined;
+  /** The same query with another result class. */
+  giving(resultClass: AnyClass): Runner;
   /** Checks an entity graph against what the query selects. */
   graphPaths(graph: unknown): readonly string[];
   list(host: QueryHost, settings: Settings): Promise<unknown[]>;

@@ -34,10 +34,8 @@ export function sortKeysOf(select: ast.Select, variables: Variables): SortKey[] 
 
 /** What tells one result from another. */
 function distinguishing(select: ast.Select, variables: Variables): ast.Expression[] {
-  const flatten = ({ expression }: ast.SelectItem): ast.Expression[] =>
-    expression.kind === 'new' ? expression.args.flatMap(flatten) : [expression];
   const fetchesCollection = variables.all.some(({ fetch, multiplies }) => fetch && multiplies);
-  if (select.distinct || fetchesCollection) return select.items.flatMap(flatten);
+  if (select.distinct || fetchesCollection) return select.items.flatMap(leavesOf).map(({ expression }) => expression);
   if (select.groupBy.length > 0) return select.groupBy.map((expression) => selectedAs(expression, select));
   return variables.all.flatMap(({ alias, entity, attribute, multiplies }): ast.Expression[] => {
     if (!multiplies) return [];
@@ -50,13 +48,17 @@ function distinguishing(select: ast.Select, variables: Variables): ast.Expressio
   });
 }
 
+function leavesOf(item: ast.SelectItem): ast.SelectItem[] {
+  return item.expression.kind === 'new' ? item.expression.args.flatMap(leavesOf) : [item];
+}
+
 /** ORDER BY may name a select item by its alias or position. */
 function selectedAs(expression: ast.Expression, { items }: ast.Select): ast.Expression {
   if (expression.kind === 'literal' && expression.type === 'integer')
     return items[Number(expression.value) - 1].expression;
   if (expression.kind !== 'path' || expression.base || expression.segments.length > 1) return expression;
   const name = expression.segments[0].text.toLowerCase();
-  return items.find(({ alias }) => alias?.text.toLowerCase() === name)?.expression ?? expression;
+  return items.flatMap(leavesOf).find(({ alias }) => alias?.text.toLowerCase() === name)?.expression ?? expression;
 }
 
 /** An entity sorts by the parts of its id, and an embeddable by its attributes. */

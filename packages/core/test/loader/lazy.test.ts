@@ -198,6 +198,23 @@ describeOnEveryDatabase('lazy loading', (db) => {
       expect([owner.name, em.contains(owner), author.portrait.get().id]).toEqual(['Author 1', true, 2]);
     }));
 
+  test('findMultiple makes siblings of entities that were found one by one', async () => {
+    for (const id of range(5)) await em.find(Author, id);
+    const walk = async () => {
+      for (const author of await em.findMultiple(Author, range(5))) await author.books.load();
+    };
+    expect(await db.statementsOf(walk)).toHaveLength(1);
+  });
+
+  test('a collection whose owner has been deleted cannot be counted', async () => {
+    await em.getTransaction().begin();
+    const author = await em.find(Author, 11);
+    for (const book of await author.books.load()) book.author = null;
+    author.books.set([]);
+    em.remove(author);
+    expect(await failureOf(author.penNames.count())).toBeInstanceOf(LazyInitializationException);
+  });
+
   test('an agent loads the associations of detached entities on request', async () => {
     const agent = emf.createEntityAgent();
     const owners = await agent.findMultiple(Author, [1, 2]);

@@ -168,6 +168,17 @@ describeOnEveryDatabase('filters', (db) => {
     expect([await grades.count(), ids((await grades.load()).keys())]).toEqual([2, [1, 2]]);
   });
 
+  test('Refs to hidden targets fail in one statement, and load once the filter is off', async () => {
+    em.disableFilter('tenant');
+    const sales = await list('FROM Sale s ORDER BY s.id');
+    em.enableFilter('open', { limit: 0 });
+    expect(
+      await db.statementsOf(async () => [await failureOf(sales[0].shop.load()), await failureOf(sales[3].shop.load())]),
+    ).toHaveLength(1);
+    em.disableFilter('open');
+    expect((await sales[1].shop.load()).id).toBe(1);
+  });
+
   test('a query keeps the filters that it began with', async () => {
     const begun = list('FROM Sale');
     em.enableFilter('tenant', { tenant: 'b' });

@@ -132,10 +132,21 @@ describeOnEveryDatabase('getKeyedResultList', (db) => {
     expect(statements).toEqual([]);
   });
 
+  test('long texts give each row once, or are refused where the database sorts by their start', async () => {
+    const query = em.createQuery(
+      "SELECT s.letter FROM Seat s WHERE s.line = 0 ORDER BY CONCAT(REPEAT('x', 2000), s.letter) DESC",
+    );
+    if (db.driver === 'mysql2')
+      expect((await failureOf(query.getKeyedResultList({ size: 1 }))).code).toBe('KEYSET_UNSUPPORTED');
+    else expect(await pagesOf(query, 1)).toEqual([...'dcba']);
+  });
+
   test('what cannot be paged by key is refused', async () => {
     for (const jpql of [
       'SELECT h.name FROM Hall h UNION SELECT s.letter FROM Seat s',
       'FROM Seat s LIMIT 3',
+      'FROM Hall h ORDER BY ROW_NUMBER() OVER (ORDER BY h.id)',
+      'FROM Hall h ORDER BY TREAT(h AS Hall).name',
       'SELECT ROW_NUMBER() OVER (ORDER BY h.id) FROM Hall h',
     ]) {
       expect((await failureOf(em.createQuery(jpql).getKeyedResultList({ size: 2 }))).code).toBe('KEYSET_UNSUPPORTED');

@@ -114,6 +114,7 @@ describeOnEveryDatabase('query results', (db) => {
     expect(await em.createNamedQuery('Item.names').setFirstResult(2).getResultList()).toEqual(['jam']);
     emf.addNamedQuery('last', em.createQuery('SELECT i.id FROM Item i ORDER BY i.id DESC').setMaxResults(1));
     expect(await emf.createEntityManager().createNamedQuery('last').getResultList()).toEqual([3]);
+    expect(await em.createNamedQuery('last', Array).getResultList()).toEqual([[3]]);
     expect(() => em.createNamedQuery('Item.nam')).toThrow(/Did you mean/);
 
     @Entity()
