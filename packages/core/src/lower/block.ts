@@ -52,6 +52,10 @@ export class Block {
     this.#variables.set(variable, bound);
   }
 
+  declares(variable: Variable): boolean {
+    return this.#variables.has(variable);
+  }
+
   has(variable: Variable): boolean {
     return this.#variables.has(variable) || (this.parent?.has(variable) ?? false);
   }

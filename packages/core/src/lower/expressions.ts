@@ -10,8 +10,22 @@ import {
   type Type,
 } from '../analyse';
 import type { Operand, Placement } from '../dialect/query';
-import { unreachable } from '../errors';
-import { call, caseOf, fragment, Level, perGroup, print, sql, type Sql, type SqlQuery, unsupported } from '../sql';
+import { IllegalArgumentException, unreachable } from '../errors';
+import {
+  call,
+  caseOf,
+  fragment,
+  type Getter,
+  Level,
+  perGroup,
+  print,
+  raw,
+  sql,
+  type Sql,
+  type SqlQuery,
+  unsupported,
+} from '../sql';
+import type { Stored } from '../values';
 import { lowerAggregate } from './aggregates';
 import type { Block } from './block';
 import type { EntityRow } from './entity-row';
@@ -56,6 +70,7 @@ function lowerPieces(block: Block, expression: Exclude<Expression, Input | { kin
     case 'operation': {
       const lowerAll = (): Operand[] => expression.args.map((each) => lowerOperand(block, each));
       const args = expression.name === 'coalesce' ? unguarded(block, lowerAll) : lowerAll();
+      if (expression.name.startsWith('trim')) args[1] = oneCharacter(block, args[1]);
       if (comparing.includes(expression.name)) {
         const purpose = expression.name === 'greatest' || expression.name === 'least' ? 'order' : 'equality';
         args[0] = { ...args[0], sql: exactIfLoose(block, args[0], args, purpose) };
@@ -111,6 +126,18 @@ function lowerPieces(block: Block, expression: Exclude<Expression, Input | { kin
   }
 }
 
+/** Given more, some databases would trim any of the characters, and others only the whole text. */
+function oneCharacter({ dialect, lowering }: Block, operand: Operand): Operand {
+  const { value, type } = operand;
+  if (!value) return { ...operand, sql: dialect.operations.left([operand, { sql: raw('1'), type: undefined }], type) };
+  const checked: Getter<Stored> = (run) => {
+    const text = value(run);
+    if (text === null || [...(text as string)].length === 1) return text;
+    throw new IllegalArgumentException('NOT_ONE_CHARACTER', { problem: 'TRIM takes exactly one character.' });
+  };
+  return { ...operand, sql: lowering.inputs.bound(checked, type!, 'alone') };
+}
+
 export function lowerArguments(block: Block, args: readonly Expression[], placement: Placement = 'argument'): Sql[] {
   return args.map((each) => lowerOperands(block, each, () => placement)[0].sql);
 }
@@ -133,7 +160,9 @@ export function callRegistered({ dialect }: Block, { name, templates }: Register
 export function entityRowOf(block: Block, expression: Expression): EntityRow {
   if (expression.kind === 'path' && expression.place.kind !== 'treat') return rowOf(block, expression.place, 'left');
   const { entity } = expression.type as Expression['type'] & { kind: 'entity' };
-  return joinByKey(block.lowering, block.from, entity, lowerColumns(block, expression), 'left');
+  // The join comes before any grouping.
+  const key = block.using({ known: undefined }, () => lowerColumns(block, expression));
+  return joinByKey(block.lowering, block.from, entity, key, 'left');
 }
 
 export function lowerSubquery(block: Block, { query, owner }: Subquery): SqlQuery {

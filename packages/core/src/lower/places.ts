@@ -74,6 +74,9 @@ export function rowOf(block: Block, place: Place, wanted: 'inner' | 'left'): Ent
   const variable = variableOf(place);
   const own = place.kind === 'variable' ? block.bound(variable).entity : undefined;
   if (own) return own;
+  // A join that drops no row can go where its variable is. MariaDB gets it wrong if it reaches out of a subquery.
+  const direct = place.kind === 'attribute' && place.owner.kind === 'variable';
+  if (direct && wanted === 'left' && !block.declares(variable)) return rowOf(block.parent!, place, wanted);
   // Rows of other classes have no such association, and must not be dropped for that.
   const treated = isTreated(place);
   const type = block.lenient || treated ? 'left' : wanted;

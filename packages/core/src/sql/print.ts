@@ -28,7 +28,13 @@ export function derivedTable(query: SqlQuery, syntax: Syntax): Sql {
       'a subquery that refers to the enclosing query from a derived table, or that needs one for its LIMIT';
     throw unsupported(syntax, feature, 'Say it with EXISTS, a join or a window function.');
   }
-  return sql`(${print(query, syntax, false)})`;
+  const fenced = syntax.unionFence && query.kind === 'setOperation' && hasRightJoin(query);
+  return fragment(['(', print(query, syntax, false), fenced ? ` ${syntax.unionFence})` : ')']);
+}
+
+function hasRightJoin(query: SqlQuery): boolean {
+  if (query.kind === 'setOperation') return hasRightJoin(query.left) || hasRightJoin(query.right);
+  return query.from?.joins.some(({ type }) => type === 'right' || type === 'full') ?? false;
 }
 
 /** Selects from a query. `columns` is given the query's own, and gives the select list. */
@@ -117,10 +123,14 @@ function printSetOperation(query: SqlSetOperation, syntax: Syntax): Sql {
     );
   }
   const operand = (each: SqlQuery): Sql => {
-    const inChain = each === left && each.kind === 'setOperation' && each.operator === operator;
+    // Left to right is the order everywhere, except that INTERSECT may come first.
+    const inChain =
+      each === left && each.kind === 'setOperation' && (each.operator === 'intersect' || operator !== 'intersect');
     const simple = each.kind === 'select' ? !each.limit && !each.offset : inChain;
     if (simple && !each.with?.length) return print(each, syntax);
-    const parenthesise = syntax.parenthesisedOperands && !each.with?.length;
+    // MariaDB turns a set operation in parentheses into a derived table, with the limits of one.
+    const parenthesise =
+      syntax.parenthesisedOperands && !each.with?.length && (each.kind === 'select' || !each.correlated);
     return parenthesise ? sql`(${print(each, syntax)})` : print(selectFrom(each, syntax), syntax);
   };
   return fragment([operand(left), ` ${operator}${all ? ' all' : ''} `, operand(right)]);

@@ -128,6 +128,14 @@ const topics: Record<string, [string, unknown[], object?][]> = {
     ['SELECT d.budget FROM Department d WHERE d.id IN (3, 4) ORDER BY d.budget DESC', [null, d('80000')]],
     ['SELECT t FROM Timesheet t ORDER BY t DESC LIMIT 1', ['Timesheet 99,1']],
     ['SELECT DISTINCT 1 FROM Employee e OFFSET 1', []],
+    [
+      'SELECT COALESCE(e.manager, e), COUNT(e) FROM Employee e GROUP BY COALESCE(e.manager, e) ORDER BY 2 DESC LIMIT 1',
+      [['Employee 1', 6]],
+    ],
+    [
+      'SELECT c.id FROM City c WHERE c.id IN (SELECT d.id FROM Department d WHERE d.id = c.id INTERSECT SELECT 1 UNION SELECT 7)',
+      [1],
+    ],
     ['SELECT d.id FROM Department d WHERE EXISTS (SELECT 1 FROM d.employees e HAVING COUNT(e) > 5)', [3]],
     ['SELECT d.id FROM Department d WHERE EXISTS (SELECT 1 WHERE d.id = 2)', [2]],
     [
@@ -207,6 +215,11 @@ const topics: Record<string, [string, unknown[], object?][]> = {
   ],
   'paths and joins': [
     ['SELECT COUNT(e) FROM Employee e WHERE e.department.id IS NULL', [5]],
+    ['SELECT COUNT(b) FROM Badge b WHERE EXISTS (SELECT h FROM House h WHERE b.employee IS NULL)', [1]],
+    [
+      "SELECT d.id FROM Department d FULL JOIN City c ON c.name = 'x' WHERE d.id < 3 AND NOT EXISTS (FROM d.parent p) UNION ALL SELECT c.id FROM House h RIGHT JOIN h.city c ORDER BY 1",
+      [1, 1, 2],
+    ],
     ['SELECT COUNT(e) FROM Employee e WHERE e.department.employees IS EMPTY', [0]],
     [
       "SELECT d.id, e.id FROM Department d LEFT JOIN d.employees e ON e.manager.lastName = 'Quill' WHERE d.id IN (2, 3) ORDER BY 1, 2",
@@ -358,6 +371,21 @@ describeOnEveryDatabase('queries beyond the corpus', (db) => {
         .setMaxResults(3)
         .getResultList();
     expect([await page(0), await page(3), await page(6)]).toEqual([[11, 12, 13], [14, 15], []]);
+  });
+
+  test('TRIM takes one character, also from a parameter', async () => {
+    const trim = (c: string) =>
+      query("SELECT TRIM(:c FROM 'hello'), TRIM(LEADING c.name FROM 'AAl') FROM City c WHERE c.name = 'Aleppo'")
+        .setParameters({ c })
+        .getSingleResult();
+    expect(await trim('o')).toEqual(['hell', 'l']);
+    expect((await failureOf(trim('oh'))).code).toBe('NOT_ONE_CHARACTER');
+  });
+
+  test('MariaDB, which can loop for ever on a chain of them, is never sent INTERSECT ALL or EXCEPT ALL', async () => {
+    const chained = query('SELECT t.hours FROM Task t INTERSECT ALL SELECT 8 FROM Department d EXCEPT ALL SELECT 8');
+    expect(/(intersect|except) all/.test(chained.toSql())).toBe(db.driver === 'pg');
+    expect(await chained.getResultList()).toEqual([8]);
   });
 
   test('a subquery that stands for one value fails if it has several rows', async () => {

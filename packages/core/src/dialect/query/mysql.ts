@@ -128,6 +128,8 @@ export const mariadb: QueryDialect = {
   name: 'mariadb',
   title: 'MariaDB',
   correlatedDerivedTables: false,
+  // It has them, but one after the other can send the server into a loop that not even KILL ends.
+  intersectAndExceptAll: false,
   peerOrder: raw('null'),
   // It sorts once for windows that start alike. If one is the start of two others, one of those is computed unsorted.
   separateWindow: (windows, position) => (windows > 2 ? raw(`rand() > ${position}`) : undefined),

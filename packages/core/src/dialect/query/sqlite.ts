@@ -107,6 +107,8 @@ export const sqlite: QueryDialect = {
   parenthesisedOperands: false,
   intersectAndExceptAll: false,
   noLimit: '-1',
+  // Merged, such a union can lose a subquery of its WHERE.
+  unionFence: 'limit -1 offset 0',
   lock: undefined,
   sortTerms: sortTermsWithNulls(false),
   operations,
