@@ -57,7 +57,7 @@ export const lowerColumns = (block: Block, expression: Expression): Sql[] =>
 export const lowerOperand = (block: Block, expression: Expression): Operand => lowerOperands(block, expression)[0];
 
 /** Inside CASE, COALESCE or an aggregate, a TREAT that meets another class gives null and decides no predicate. */
-export const unguarded = <T>(block: Block, work: () => T): T => block.using({ guards: undefined }, work);
+const unguarded = <T>(block: Block, work: () => T): T => block.using({ guards: undefined }, work);
 
 /** Operations that compare their arguments. */
 const comparing: readonly OperationName[] = ['greatest', 'least', 'nullif', 'locate'];

@@ -134,6 +134,11 @@ describeOnEveryDatabase('odd and bad input', (db) => {
     expect(statements).toEqual([]);
   });
 
+  test('a decimal too large for the database is refused, not cut down', async () => {
+    const outcome = await single('SELECT :large * 1BD', { large: '1e40' }).then(Number, (error: any) => error.code);
+    expect(outcome).toBe(db.driver === 'mysql2' ? 'INVALID_PARAMETER' : 1e40);
+  });
+
   test('an empty list is in nothing, also for null and under NOT', async () => {
     const jpql =
       'SELECT e.age IN :none, e.age NOT IN :none, NOT (e.age IN :none), e.address IN :nowhere FROM Employee e WHERE e.id = 7';

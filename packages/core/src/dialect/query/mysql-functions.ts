@@ -81,10 +81,12 @@ export const operations: Operations = {
   epoch: ([{ sql: time }]) => sql`floor(timestampdiff(microsecond, '1970-01-01', ${time}) * 0.000001)`,
 };
 
-/** The widest decimal that still holds every whole part of the type. */
-export function decimalType({ precision = 0, scale = 0 }: StorageType): string {
-  return `decimal(65,${Math.min(30, Math.max(0, 65 - precision + scale))})`;
+/** The most digits after the point that leave room for every whole part of the type. */
+export function decimalScale({ precision = 0, scale = 0 }: StorageType): number {
+  return Math.min(30, Math.max(0, 65 - precision + scale));
 }
+
+export const decimalType = (type: StorageType): string => `decimal(65,${decimalScale(type)})`;
 
 export const temporalTypes: Partial<Record<string, string>> = {
   date: 'date',

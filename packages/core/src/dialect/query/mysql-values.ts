@@ -1,19 +1,34 @@
+import { IllegalArgumentException } from '../../errors';
 import { call, choice, fragment, list, NULL, op, raw, slot, sql, type Sql, tuple } from '../../sql';
 import { jsonBinding } from '../../transport/json-binding';
 import type { StorageType } from '../../values';
 import type { Placement, ValueList } from './dialect';
-import { as, decimalType, temporalTypes } from './mysql-functions';
+import { as, decimalScale, decimalType, temporalTypes } from './mysql-functions';
 import { isWhole } from './standard';
 
 /** Numbers arrive as doubles, and bigints and decimals as text, which would be compared as doubles too. */
 export function value(placeholder: Sql, type: StorageType, placement: Placement): Sql {
-  if (type.name === 'decimal') return as(placeholder, decimalType(type));
-  if (type.name === 'bigint') return as(placeholder, 'signed');
+  if (type.name === 'decimal') return as(fitting(placeholder, 65 - decimalScale(type)), decimalType(type));
+  // A column of the user's own definition may be unsigned.
+  if (type.name === 'bigint') return as(placeholder, type.columnDefinition ? 'decimal(20,0)' : 'signed');
   if (placement === 'beside') return placeholder;
   if (isWhole(type) || type.name === 'boolean') return as(placeholder, 'signed');
   // MySQL gives a bare placeholder the type of the other operand, which may be an integer.
   const name = type.name === 'double' ? 'double' : temporalTypes[type.name];
   return name ? as(placeholder, name) : placeholder;
+}
+
+/** The cast would silently turn a larger decimal into the largest that it can hold. */
+function fitting(placeholder: Sql, wholeDigits: number): Sql {
+  if (placeholder.kind !== 'slot') return placeholder;
+  const tooLarge = new RegExp(`^-?\\d{${wholeDigits + 1}}`);
+  return slot((run) => {
+    const text = placeholder.value(run);
+    if (typeof text !== 'string' || !tooLarge.test(text)) return text;
+    throw new IllegalArgumentException('INVALID_PARAMETER', {
+      problem: `A decimal in the query has more than the ${wholeDigits} digits before the point that MySQL and MariaDB have room for there.`,
+    });
+  });
 }
 
 /** A quarter of what a statement may have. A list that needs more goes as one JSON text, which is planned less well. */
