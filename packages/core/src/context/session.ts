@@ -9,7 +9,7 @@ import type { PersistenceContext } from './persistence-context';
 
 /** The reads that the life cycle and the flush need. None of them flushes, and each is batched. */
 export interface EntityLoader {
-  /** Set while eager associations are on their way, whose empty fields a flush must not see. It never rejects. */
+  /** Set while collections or eager associations are on their way, which a flush must wait for. It never rejects. */
   readonly completing: Promise<void> | undefined;
   /** Pairwise with `keys`: the entry from the context, removed ones too, or else from the database. */
   findAll(entity: EntityModel, keys: readonly (readonly Stored[])[]): Promise<(Entry | undefined)[]>;

@@ -8,6 +8,7 @@ import type { Executor, Row } from '../transport/types';
 import { keyOf } from '../values';
 import { StoredTuple, type Stored } from '../values/types';
 import { looseKeyOf } from './collation';
+import { FlushHolds } from './flush-holds';
 import type { LoadQueries } from './load-queries';
 
 export type Key = readonly Stored[];
@@ -46,6 +47,8 @@ const noSlots: never[] = [];
 
 /** Sends the loader's own statements and reads their rows. It leaves the reading incomplete. */
 export class Fetcher {
+  readonly flushHolds = new FlushHolds();
+
   constructor(
     readonly host: LoaderHost,
     readonly queries: LoadQueries,

@@ -59,9 +59,10 @@ export class LazyLoader implements BatchLoader {
   }
 
   async request(batch: Batch, holder: Holder): Promise<void> {
-    const { context, flushing } = this.fetcher.host;
+    const { host } = this.fetcher;
+    const { context } = host;
     const { epoch } = context;
-    if (flushing) await flushing;
+    while (host.flushing) await host.flushing;
     const isDue = context.epoch === epoch && !holder.isLoaded() && !this.#wasMissed(holder);
     if (isDue) await (this.#loading?.get(holder) ?? this.#join(batch, holder));
     // A second attempt asks again, as the row may have come since.
@@ -79,11 +80,14 @@ export class LazyLoader implements BatchLoader {
     let round: Round | undefined = gathering.get(subject);
     if (!round || round.lineage.streamed !== batch.lineage.streamed) {
       const holders: Holder[] = [];
+      this.fetcher.flushHolds.take();
       const done = Promise.resolve().then(async () => {
         if (gathering.get(subject)?.holders === holders) gathering.delete(subject);
         const { filters } = this.fetcher.host;
         try {
-          await this.readWith(batch.lineage, (reading) => this.fetch(batch.attribute, holders, reading));
+          await this.readWith(batch.lineage, (reading) =>
+            this.fetch(batch.attribute, holders, reading).finally(() => this.fetcher.flushHolds.release()),
+          );
           for (const holder of holders) if (!holder.isLoaded()) (this.#missed ??= new WeakMap()).set(holder, filters);
         } finally {
           for (const holder of holders) loading.delete(holder);
@@ -144,6 +148,7 @@ export class LazyLoader implements BatchLoader {
 
   async count(attribute: PluralAttribute, holder: PluralHolder): Promise<number> {
     await this.#flushFor(attribute);
+    while (this.fetcher.host.flushing) await this.fetcher.host.flushing;
     const { mapKey } = attribute;
     const mayHideKeys = mapKey?.kind === 'entity' && this.fetcher.host.filters.restricts(mapKey.target);
     if (!holder.isLoaded() && !holder.hasPending() && !mayHideKeys) return this.#count(attribute, holder, 'all');
@@ -163,6 +168,7 @@ export class LazyLoader implements BatchLoader {
 
   async contains(attribute: PluralAttribute, holder: PluralHolder, element: unknown): Promise<boolean> {
     await this.#flushFor(attribute);
+    while (this.fetcher.host.flushing) await this.fetcher.host.flushing;
     const collection = holder as Collection<unknown>;
     if (attribute.kind === 'toMany' && !holder.isLoaded()) {
       const key = element instanceof attribute.target.Class ? targetKeyOf(element, attribute.target) : null;
@@ -188,13 +194,18 @@ export class LazyLoader implements BatchLoader {
     which: 'all' | 'among' | 'except',
     elements?: unknown[],
   ): Promise<number> {
-    const { host, queries } = this.fetcher;
+    const { host, queries, flushHolds } = this.fetcher;
     const owner = holder.entry as Entry | undefined;
     if (!owner) throw cannotLoad(attribute.label, 'its entity is no longer managed');
     const parameters = new Map<string, unknown>().set('keys', new StoredTuple(owner.key));
     if (elements) parameters.set('elements', elements);
-    const [[count]] = await this.fetcher.rows(queries.count(attribute, which).select(host.filters).plan, parameters);
-    return Number(count);
+    const { plan } = queries.count(attribute, which).select(host.filters);
+    try {
+      flushHolds.take();
+      return Number((await this.fetcher.rows(plan, parameters))[0][0]);
+    } finally {
+      flushHolds.release();
+    }
   }
 }
 

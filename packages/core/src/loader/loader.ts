@@ -41,7 +41,7 @@ export class Loader implements EntityLoader {
   }
 
   get completing(): Promise<void> | undefined {
-    return this.#completion.pending?.catch(() => undefined);
+    return this.fetcher.flushHolds.pending ?? this.#completion.pending?.catch(() => undefined);
   }
 
   /** Turns a query's rows into results. It gives a promise only if they need further statements or callbacks. */
@@ -62,14 +62,19 @@ export class Loader implements EntityLoader {
 
   /** Loads associations of entities that are at hand: one statement for each that is not loaded yet. */
   async loadTree(holders: Iterable<object>, tree: FetchTree, streamed?: Entry[]): Promise<void> {
+    const { flushHolds } = this.fetcher;
     for (const [attribute, below] of tree) {
+      while (this.host.flushing) await this.host.flushing;
       const held = new Set<unknown>();
       for (const holder of holders) if (mayHave(holder, attribute, this.host)) held.add(valueOf(holder, attribute));
       const unloaded = [...held].filter((each): each is Holder => isHolder(each) && !each.isLoaded());
       const own = unloaded.filter(({ source }) => source instanceof Batch && source.isServedBy(this.#lazy));
-      if (own.length > 0)
-        await this.#readWith({ streamed }, {}, (reading) => this.#lazy.fetch(attribute, own, reading));
-      else await this.#completion.pending;
+      if (own.length > 0) {
+        flushHolds.take();
+        await this.#readWith({ streamed }, {}, (reading) =>
+          this.#lazy.fetch(attribute, own, reading).finally(() => flushHolds.release()),
+        );
+      } else await this.#completion.pending;
       // A holder of no manager, or of another, fails or loads in its own way.
       if (own.length < unloaded.length) await Promise.all(unloaded.map((each) => (each as Ref<unknown>).load()));
       if (below.size > 0) await this.loadTree(new Set([...held].flatMap(contentsOf)), below, streamed);

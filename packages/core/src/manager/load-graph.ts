@@ -25,6 +25,6 @@ export async function loadGraph(
   }
   for (const guest of guests) context.add(guest);
   loader.adopt(guests);
-  await session.flushing;
+
   for (const [root, group] of byRoot) await loader.loadTree(group, fetchTreeOf(root, pathsOf(graph, root)));
 }

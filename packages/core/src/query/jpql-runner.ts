@@ -60,7 +60,15 @@ export class JpqlRunner implements Runner {
     const flushed = this.#prepare(host, select.plan, settings);
     if (flushed) await flushed;
     const { statement, bindings } = this.#bind(filters, select.plan, settings);
-    const rows = await host.executor.query(statement, bindings, statementOptionsOf(settings));
+    const holds = select.plan.resultKey && host.loader.fetcher.flushHolds;
+    while (holds && host.flushing) await host.flushing;
+    let rows: Row[];
+    try {
+      holds?.take();
+      rows = await host.executor.query(statement, bindings, statementOptionsOf(settings));
+    } finally {
+      holds?.release();
+    }
     if (settings.lock || tree || filters !== host.filters)
       return this.#read(host, { ...select, filters, tree }, rows, settings);
     const results = host.loader.results(select.reader, rows, settings);

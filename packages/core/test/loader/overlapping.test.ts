@@ -102,6 +102,24 @@ describeOnEveryDatabase('work that overlaps a load', (db) => {
     expect(statements.filter((sql) => !/^select/i.test(sql))).toEqual([]);
   });
 
+  test.each([
+    ['load()', (_: any, hall: Hall) => hall.machines.load()],
+    ['em.load', (em: any, hall: Hall) => em.load(hall, ['signs', 'machines'])],
+    ['a fetch join', (em: any) => em.createQuery('FROM Hall h LEFT JOIN FETCH h.machines').getResultList()],
+  ])('%s beside a flush has what was added to the unloaded collection', async (_, read) => {
+    for (let ticks = 0; ticks < 8; ticks++) {
+      const em = emf.createEntityManager();
+      const [hall, machine] = [await em.find(Hall, 1), make(Machine, { id: 5 })];
+      hall.machines.add(machine);
+      em.persist(machine);
+      const reading = read(em, hall);
+      for (let tick = 0; tick < ticks; tick++) await null;
+      await Promise.all([reading, em.flush()]);
+      await db.sql('delete from machine where id = 5');
+      expect(ids(hall.machines)).toEqual([1, 5]);
+    }
+  });
+
   test('results are whole even if the manager is cleared while they load', () =>
     atEveryMoment(async (em, ticks) => {
       const query = () => em.createQuery('FROM Machine').getSingleResult();
