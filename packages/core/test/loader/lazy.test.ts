@@ -198,6 +198,17 @@ describeOnEveryDatabase('lazy loading', (db) => {
       expect([owner.name, em.contains(owner), author.portrait.get().id]).toEqual(['Author 1', true, 2]);
     }));
 
+  test('a lock that brings an entity up to date keeps what the query fetched with it', async () => {
+    await em.getTransaction().begin();
+    const author = await em.find(Author, 1);
+    await em.createQuery("UPDATE Author a SET a.name = 'Newer' WHERE a.id = 1").executeUpdate();
+    await em
+      .createQuery('FROM Author a JOIN FETCH a.books WHERE a.id = 1')
+      .setLockMode('PESSIMISTIC_WRITE')
+      .getResultList();
+    expect([author.name, ids(author.books)]).toEqual(['Newer', [10, 11]]);
+  });
+
   test('findMultiple makes siblings of entities that were found one by one', async () => {
     for (const id of range(5)) await em.find(Author, id);
     const walk = async () => {
