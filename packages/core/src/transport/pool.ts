@@ -8,7 +8,7 @@ import type { KnexSource } from './knex-source';
 
 /** knex's pool. One that knex borrows from the application has only the first two methods. */
 interface Tarn {
-  acquire(): { promise: Promise<RawConnection> };
+  acquire(): { promise: Promise<RawConnection>; abort?(): void };
   release(raw: RawConnection): void;
   readonly max?: number;
   numUsed?(): number;
@@ -27,6 +27,9 @@ export interface Holder {
 /** After so many uses in a row a connection goes through the pool again, which checks its age and health. */
 const MAX_REUSES = 1000;
 
+/** A transaction that does not await the work which it started has ended by then. One that does will never end. */
+const SELF_WAIT_MS = 2000;
+
 /** The connections of one knex. */
 export class Pool implements ConnectionContext {
   readonly knex: Knex;
@@ -36,6 +39,7 @@ export class Pool implements ConnectionContext {
   readonly holders = new Set<Holder>();
   endpoint: Endpoint;
   schemaVersion = 0;
+  isCallerInTransaction = (): boolean => false;
   readonly #connections = new WeakMap<RawConnection, Connection>();
   readonly #known = new Set<WeakRef<Connection>>();
   readonly #tarn: Tarn;
@@ -181,7 +185,7 @@ export class Pool implements ConnectionContext {
     const reason = isTimeout(error) ? 'it did not answer in time' : message || errors?.[0]?.message || code;
     return new PersistenceException('CONNECTION_FAILED', {
       problem: `Cannot connect to the database${place}: ${reason}.`,
-      cure: 'Check that it is there, and the address and credentials.',
+      cure: 'Check that the database exists and is running, and that the address and credentials are right.',
       cause: this.observer.revealsValues ? error : Object.assign(new Error(reason), { name: 'DriverError', code }),
     });
   }
