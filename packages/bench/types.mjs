@@ -47,11 +47,15 @@ function project(name, suffix) {
   return join(directory, `${name}.json`);
 }
 
+/** The shell's `times` gives the processor time of all of tsc's threads, which a busy machine distorts less. */
 function run(...args) {
   const start = performance.now();
-  const { status, stdout, stderr } = spawnSync(tsc, args, { encoding: 'utf8' });
+  const { status, stdout, stderr } = spawnSync('sh', ['-c', '"$@" && times >&2', 'sh', tsc, ...args], {
+    encoding: 'utf8',
+  });
   if (status !== 0) throw new Error(`tsc failed:\n${stdout}${stderr}`);
-  return { seconds: (performance.now() - start) / 1000, stdout };
+  const [user, system] = [...stderr.matchAll(/(\d+)m([\d.]+)s/g)].slice(-2).map(([, m, s]) => m * 60 + Number(s));
+  return { elapsed: (performance.now() - start) / 1000, processor: user + system, stdout };
 }
 
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -59,13 +63,16 @@ const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 try {
   copyFileSync(join(corpus, 'model.ts'), join(directory, 'model.ts'));
   const projects = [project('strings', ' as string'), project('literals', '')];
-  const rounds = Array.from({ length: RUNS }, () => projects.map((file) => run('-p', file).seconds));
-  const [strings, literals] = projects.map((_, index) => median(rounds.map((round) => round[index])));
+  const rounds = Array.from({ length: RUNS }, () => projects.map((file) => run('-p', file)));
+
   const length = Math.round(queries.join('').length / queries.length);
   console.log(`TypeScript ${run('-v').stdout.trim()}, Node ${process.version}, ${cpus().length} x ${cpus()[0].model}`);
   console.log(`${queries.length} queries of ${length} characters on average, median of ${RUNS} runs`);
-  console.log(`as plain strings ${strings.toFixed(2)} s, as literals ${literals.toFixed(2)} s`);
-  console.log(`added: ${(literals - strings).toFixed(2)} s`);
+  for (const clock of ['elapsed', 'processor']) {
+    const [strings, literals] = projects.map((_, index) => median(rounds.map((round) => round[index][clock])));
+    const figures = [strings, literals, literals - strings].map((seconds) => `${seconds.toFixed(2)} s`);
+    console.log(`${clock} time: as plain strings ${figures[0]}, as literals ${figures[1]}, added ${figures[2]}`);
+  }
 } finally {
   rmSync(directory, { recursive: true, force: true });
 }
