@@ -66,7 +66,9 @@ export class Contexts implements AmbientSession {
   constructor(
     private readonly runtime: Runtime,
     private readonly managerOf: (session: ManagerSession) => EntityManager,
-  ) {}
+  ) {
+    runtime.transport.watchCallers(() => this.#scope()?.standing !== undefined && this.transactional() !== undefined);
+  }
 
   find(): ManagerSession | undefined {
     return this.#scope()?.session;

@@ -1,4 +1,4 @@
-import { clearImmediate, setImmediate } from 'node:timers';
+import { clearImmediate, clearTimeout, setImmediate, setTimeout } from 'node:timers';
 import type { Knex } from 'knex';
 import { IllegalStateException, PersistenceException } from '../errors';
 import type { Endpoint, Observer } from '../observe';
@@ -93,14 +93,7 @@ export class Pool implements ConnectionContext {
     if (this.#isClosed) throw closed();
     const warm = this.takeWarm();
     if (warm) return warm;
-    let raw: RawConnection;
-    try {
-      raw = await this.#tarn.acquire().promise;
-    } catch (error) {
-      // A connection that is being freed will come, however long a large result takes to move.
-      if (this.#yielding > 0 && isTimeout(error)) return this.acquire();
-      throw this.#isClosed ? closed() : this.#acquireFailure(error);
-    }
+    const raw = await this.#acquireRaw();
     const connection = this.connectionOf(raw);
     if (connection.isInitialized) return connection;
     try {
@@ -149,6 +142,26 @@ export class Pool implements ConnectionContext {
     for (const known of this.#known) if (known.deref()?.isBroken === false) known.deref()?.link.dispose?.();
   }
 
+  async #acquireRaw(): Promise<RawConnection> {
+    let waitsForItself = false;
+    let timer: NodeJS.Timeout | undefined;
+    try {
+      const request = this.#tarn.acquire();
+      const giveUp = (): void => {
+        waitsForItself = this.isCallerInTransaction();
+        if (waitsForItself) request.abort?.();
+      };
+      if (this.size === 1 && this.isCallerInTransaction()) timer = setTimeout(giveUp, SELF_WAIT_MS);
+      return await request.promise;
+    } catch (error) {
+      // A connection that is being freed will come, however long a large result takes to move.
+      if (this.#yielding > 0 && isTimeout(error)) return this.#acquireRaw();
+      throw this.#isClosed ? closed() : waitsForItself ? secondConnection() : this.#acquireFailure(error);
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
   readonly #releaseWarm = (): void => {
     clearImmediate(this.#handBack);
     this.#handBack = undefined;
@@ -193,6 +206,13 @@ export class Pool implements ConnectionContext {
 
 function isTimeout(error: unknown): boolean {
   return (error as object).constructor.name === 'TimeoutError';
+}
+
+function secondConnection(): PersistenceException {
+  return new IllegalStateException('SECOND_TRANSACTION', {
+    problem: 'Work inside a transaction is waiting for a connection of its own, and that transaction has the only one.',
+    cure: "Use the transaction's entity manager, or run this work after the transaction.",
+  });
 }
 
 function closed(): PersistenceException {

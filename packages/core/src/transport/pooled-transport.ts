@@ -102,6 +102,10 @@ export class PooledTransport implements Transport {
     return work((this.#boundKnex ??= boundKnex(this.#pool)));
   }
 
+  watchCallers(isInTransaction: () => boolean): void {
+    this.#pool.isCallerInTransaction = isInTransaction;
+  }
+
   async begin(options: BeginOptions = {}): Promise<DatabaseTransaction> {
     const onReplica = this.#replicas.pools.length > 0 ? await this.#replicas.begin(options) : undefined;
     return onReplica ?? Transaction.begin(this.#pool, options);

@@ -110,6 +110,8 @@ export interface Transport extends Executor {
   readonly statementCount: number;
   /** The database's own plan for a statement, as text. The statement is not run. */
   explain(executor: Executor, statement: Statement, bindings: readonly Binding[]): Promise<string>;
+  /** Lets a pool of one connection fail early where a transaction waits for work that waits for it. */
+  watchCallers(isInTransaction: () => boolean): void;
   begin(options?: BeginOptions): Promise<DatabaseTransaction>;
   /** Like `begin`, but gives nothing if that would mean waiting for other work to free a connection. */
   tryBegin(): Promise<DatabaseTransaction | undefined>;

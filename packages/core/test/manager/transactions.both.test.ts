@@ -91,6 +91,18 @@ describeOnEveryDatabase('contexts and transactions', (db) => {
     expect([error.code, await stored()]).toEqual(db.isSqlite ? ['SECOND_TRANSACTION', []] : [undefined, ['audit']]);
   });
 
+  test('another manager inside a transaction sees nothing of it, or fails early where it cannot', async () => {
+    const count = () => emf.createEntityManager().createQuery('FROM Note').getResultCount();
+    const awaited = await emf.runInTransaction(async (em: any) => {
+      add('a');
+      await em.flush();
+      return count().catch((error: any) => error.code);
+    });
+    expect(awaited).toBe(db.isSqlite ? 'SECOND_TRANSACTION' : 0);
+    const { left } = await emf.runInTransaction(() => ({ left: count() }));
+    expect(await left).toBe(1);
+  });
+
   test('NESTED undoes its own part, in the database and in memory', async () => {
     const nested = (work: () => unknown) => emf.runInTransaction(work, { propagation: 'NESTED' });
     await emf.runInTransaction(async (em: any) => {
