@@ -3,9 +3,11 @@ import { PersistenceException } from '@dormouse/core';
 /** The command cannot do what was asked. The message names the cause and the cure. */
 export class CommandError extends Error {}
 
-/** Takes the password out of anything that looks like a connection URL. */
+/** Takes the password out of anything that looks like a connection URL, apart from the pattern that a cure shows. */
 export const withoutPasswords = (text: string): string =>
-  text.replace(/(\b[a-z][\w+]*:\/\/[^\s:/@]*:)\S*@/gi, '$1***@').replace(/([?&]password=)[^\s&]+/gi, '$1***');
+  text
+    .replace(/(\b[a-z][\w+]*:\/\/(?!USER:PASSWORD@HOST:)[^\s:/@]*:)\S*@/gi, '$1***@')
+    .replace(/([?&]password=)[^\s&]+/gi, '$1***');
 
 export const messageOf = (error: unknown): string => String((error as { message?: unknown } | null)?.message ?? error);
 

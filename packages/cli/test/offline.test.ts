@@ -144,7 +144,11 @@ describe('the command', () => {
       "export default { url: 'sqlite::memory:', entities: {}, migrations: { dir: 'x' } };",
       /"migrations" in config-1\.ts/,
     ],
-    ["export default { url: 'oracle://me:s3cret@db', entities: {} };", /does not start with sqlite:/],
+    [
+      "export default { url: 'oracle://me:s3cret@db', entities: {} };",
+      /does not start with sqlite:.* postgres:\/\/USER:PASSWORD@HOST/,
+    ],
+    ['export default { url: process.env.NO_SUCH_VARIABLE, entities: {} };', /gives no url.* environment variable/],
     ["export default async () => ({ url: 'sqlite::memory:', entities: { A: class {} } });", /A is .* not an entity/],
   ])('explains in one line what is wrong with the config: %s', async (source, explanation) => {
     const app = new App();

@@ -50,6 +50,15 @@ describeOnEveryDatabase('query and console', (db) => {
     expect(await db.knex('purchase').pluck('customer_id')).toEqual([1]);
   });
 
+  test('says how to give a parameter that has no value', async () => {
+    const jpql = 'FROM Customer c WHERE c.id = :id';
+    expect(await app.run('query', jpql)).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('--param id=VALUE'),
+    });
+    expect(await script(`${jpql};`)).toMatchObject({ status: 1, stderr: expect.stringContaining('.set id VALUE') });
+  });
+
   test('lets no control character through, as a table or as JSON', async () => {
     const jpql = 'SELECT c.name FROM Customer c WHERE c.id = 3';
     const [table, json] = [await app.ok('query', jpql), await app.ok('query', '--json', jpql)];

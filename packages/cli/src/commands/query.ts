@@ -56,12 +56,13 @@ function query(
     if (yes || terminal.interactive) return yes || terminal.confirm(question);
     throw new CommandError(`${question} There is nobody to ask, so it was rolled back. Pass --yes to commit.`);
   };
+  const howToSet = (name: string): string => `--param ${name}=VALUE`;
   const format = json ? 'json' : sql ? 'sql' : 'table';
   return withSession(context, (session) => {
     const known = session.model.check(jpql).map(({ name }) => String(name));
     const stray = [...parameters.keys()].find((name) => !known.includes(name));
     if (stray !== undefined) throw new CommandError(`The query has no parameter "${stray}". Leave out its --param.`);
-    return session.run(jpql, { format, parameters, disabledFilters: disableFilter, limit, mayCommit });
+    return session.run(jpql, { format, parameters, disabledFilters: disableFilter, limit, howToSet, mayCommit });
   });
 }
 

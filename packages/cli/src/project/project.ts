@@ -10,6 +10,7 @@ const CONFIG_NAMES = ['ts', 'js', 'mjs', 'cjs', 'mts', 'cts'].map((extension) =>
 /** The factory's options, as far as the command looks into them. */
 export interface Config {
   readonly url?: unknown;
+  readonly knex?: unknown;
   readonly entities?: unknown;
   readonly schema?: unknown;
   readonly migrations?: { readonly directory?: string; readonly tableName?: string };
@@ -67,6 +68,7 @@ export async function withDatabase<T>(
   terminal: Terminal,
   work: (database: Tooling.Database) => Promise<T>,
 ): Promise<T> {
+  requireAddress(config);
   const database = await terminal
     .progress('Connecting', () => loadTooling().openDatabase(config))
     .catch((error) => Promise.reject(new CommandError(firstLine(error), { cause: error })));
@@ -85,7 +87,16 @@ function absenceOfDatabase(config: Config): string | undefined {
   return file && !isInMemory(config) && !existsSync(file) ? `The SQLite database ${file} does not exist.` : undefined;
 }
 
+/** The usual cause is `url: process.env.DATABASE_URL`, with the variable set only in a file. */
+function requireAddress({ url, knex }: Config): void {
+  if (url !== undefined || knex !== undefined) return;
+  throw new CommandError(
+    'The config gives no url. If it comes from an environment variable, set that; .env files are not read.',
+  );
+}
+
 export function requireExistingDatabase(config: Config): void {
+  requireAddress(config);
   const absence = absenceOfDatabase(config);
   if (absence) throw new CommandError(absence);
 }

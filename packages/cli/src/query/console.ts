@@ -110,6 +110,7 @@ export class JpqlConsole {
           parameters: this.#parameters,
           disabledFilters: this.#disabledFilters,
           limit: this.#limit || undefined,
+          howToSet: (name) => `.set ${name} VALUE`,
           mayCommit: (question) => this.ask(question),
         }),
       );

@@ -6,6 +6,7 @@ import {
   type Tooling,
   type TypedQuery,
 } from '@dormouse/core';
+import { CommandError } from '../failure';
 import { isInMemory, requireExistingDatabase, type Project } from '../project/project';
 import { counted, type Terminal } from '../terminal';
 import { readParameter } from './parameters';
@@ -20,6 +21,8 @@ export interface RunOptions {
   readonly disabledFilters: Iterable<string>;
   /** The most rows to show, unless the query has a limit of its own. */
   readonly limit?: number | undefined;
+  /** What to type to give this parameter a value. */
+  howToSet(name: string): string;
   /** Asked when a bulk change has run and is not yet committed. */
   mayCommit(question: string): Promise<boolean>;
 }
@@ -55,13 +58,20 @@ export class QuerySession {
       for (const parameter of this.model.check(jpql)) {
         const text = options.parameters.get(String(parameter.name));
         if (text !== undefined) query.setParameter(parameter.name, await readParameter(text, parameter, manager));
+        else if (options.format !== 'sql') {
+          const label = typeof parameter.name === 'number' ? `?${parameter.name}` : `:${parameter.name}`;
+          const cure = options.howToSet(String(parameter.name));
+          throw new CommandError(`The parameter ${label} has no value. Give it one: ${cure}`);
+        }
       }
       const statement = parseJpql(jpql);
-      if (options.format === 'sql') this.terminal.print(query.toSql());
-      else if (statement.kind !== 'select' && statement.kind !== 'setOperation')
-        return await this.change(manager, query, options);
-      else
+      if (options.format === 'sql') {
+        this.terminal.print(query.toSql());
+      } else if (statement.kind === 'select' || statement.kind === 'setOperation') {
         await this.select(query, headingsOf(statement), statement.limit ? { ...options, limit: undefined } : options);
+      } else {
+        return await this.change(manager, query, options);
+      }
       return true;
     } finally {
       await manager.close();
