@@ -5,8 +5,8 @@ const ts = require('typescript-eslint');
 // The folders of core, in order. Each may import only those before it, and two contracts that any may:
 // `dialect/database` and `plan/types`. docs/architecture.md says what they do.
 const stages = `
-  errors typing values support dialect/database metamodel lazy mapping validation json observe transport analyse sql dialect
-  lower plan context read loader flush lifecycle agent schema tooling query manager http`
+  errors typing values support dialect/database metamodel lazy mapping validation json observe transport analyse
+  sql dialect lower plan context read loader flush lifecycle agent schema tooling query manager http`
   .trim()
   .split(/\s+/);
 

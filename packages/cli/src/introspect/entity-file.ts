@@ -1,14 +1,7 @@
 import type { Tooling, ValueType } from '@dormouse/core';
 import { indent, stringLiteral } from '../code';
-import {
-  columnOf,
-  sameSet,
-  type AttributeDesign,
-  type BasicDesign,
-  type EntityDesign,
-  type Link,
-  type ToOneDesign,
-} from './design';
+import type { AttributeDesign, BasicDesign, EntityDesign, Link, ToOneDesign } from './design';
+import { columnOf, sameSet } from './keys';
 import { Code, decorator, LINE_WIDTH, type Value } from './syntax';
 import { wordsOf } from './words';
 

@@ -44,11 +44,11 @@ export async function planWithConsent(
     terminal.progress('Reading the schema', () => database.planChange({ rename, drop, dropUnmappedColumns }));
 
   let change = await plan();
-  const declined = new Set<string>();
+  const asked = new Set<string>();
   while (terminal.interactive) {
-    const likely = change.likelyRenames.find(({ from, to }) => !declined.has(`${from}=${to}`));
+    const likely = change.likelyRenames.find(({ from, to }) => !asked.has(`${from}=${to}`));
     if (!likely) break;
-    declined.add(`${likely.from}=${likely.to}`);
+    asked.add(`${likely.from}=${likely.to}`);
     if (!(await terminal.confirm(`Was ${likely.from} renamed to ${likely.to}?`))) continue;
     rename[likely.from] = likely.to;
     change = await plan();

@@ -22,8 +22,8 @@ export class Transpiler {
       compilerOptions: this.optionsFor(file),
       reportDiagnostics: true,
     });
-    for (const { file: parsed, start, messageText } of diagnostics) {
-      if (!parsed) continue;
+    const { file: parsed, start, messageText } = diagnostics.find((each) => each.file) ?? {};
+    if (parsed) {
       const { line, character } = parsed.getLineAndCharacterOfPosition(start ?? 0);
       throw new CommandError(
         `${file}:${line + 1}:${character + 1}: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`,

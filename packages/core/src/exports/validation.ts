@@ -1,10 +1,6 @@
-export { Default, defineConstraint, Valid } from '../validation/constraint';
-export type {
-  ConstraintDefinition,
-  ConstraintOptions,
-  ValidationGroup,
-  ValidationIssue,
-} from '../validation/constraint';
+export { Default, Valid } from '../validation/constraint';
+export type { ConstraintOptions, ValidationGroup, ValidationIssue } from '../validation/constraint';
+export * from '../validation/custom';
 export * from '../validation/general';
 export * from '../validation/numbers';
 export * from '../validation/plug-ins';

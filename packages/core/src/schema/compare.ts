@@ -14,6 +14,7 @@ import type { Executor } from '../transport/types';
 import { compareColumns, type TableComparison } from './compare-columns';
 import { compareChecks, compareForeignKeys, compareIndexes, comparePrimaryKey, sameSet } from './compare-constraints';
 import { Findings } from './findings';
+import { nameGiver, withFreeNames } from './free-names';
 import { findEntry, LiveNames, type Rename } from './names';
 import { wordingsOf } from './respell';
 import type { SequenceUse, TargetSchema } from './target';
@@ -57,10 +58,12 @@ export async function compare(
   const names = new LiveNames(model, catalog, dialect, options.rename);
   const kindOf = (table: QualifiedName): string | undefined => findEntry(catalog, table)?.kind;
   const mapped = model.tables.map((table) => names.table(table));
-  const drops = new Set(options.drop);
+  const unmatchedDrops = new Set(options.drop);
   const doomed = catalog.entries.filter(
     (entry) =>
-      entry.kind === 'table' && !mapped.some((table) => sameTable(table, entry)) && drops.delete(displayName(entry)),
+      entry.kind === 'table' &&
+      !mapped.some((table) => sameTable(table, entry)) &&
+      unmatchedDrops.delete(displayName(entry)),
   );
   const toRead = [...mapped.filter((table) => kindOf(table) === 'table'), ...doomed];
   const existing = toRead.length > 0 ? await dialect.reader.tables(connection, toRead, catalog) : [];
@@ -76,13 +79,8 @@ export async function compare(
     const live = existing.find((each) => sameTable(each, wanted));
     if (!live) {
       findings.differs(`Table ${displayName(wanted)} is missing.`);
-      tables.push({
-        after: withKeyIndexes(
-          withFreeNames(wanted, (name) => freeName(wanted, name)),
-          undefined,
-          dialect,
-        ),
-      });
+      const named = withFreeNames(wanted, (name) => freeName(wanted, name));
+      tables.push({ after: withKeyIndexes(named, undefined, dialect) });
       continue;
     }
     const after = compareTable({
@@ -94,7 +92,7 @@ export async function compare(
       additive: options.additive ?? false,
       dropsUnmappedColumns: options.dropUnmappedColumns ?? false,
       isDropRequested: (name) => {
-        drops.delete(`${displayName(live)}.${name}`);
+        unmatchedDrops.delete(`${displayName(live)}.${name}`);
         return options.drop?.includes(`${displayName(live)}.${name}`) ?? false;
       },
       freeName: (name) => freeName(live, name),
@@ -105,16 +103,8 @@ export async function compare(
     findings.losses.push({ message: `Table ${displayName(before)} is dropped with its data.`, requested: true });
     tables.push({ before });
   }
-  for (const name of drops) {
-    const droppable = [
-      ...findings.leftAlone,
-      ...findings.unmappedColumns.map((each) => `${displayName(each.table)}.${each.name}`),
-    ];
-    throw new IllegalArgumentException('INVALID_DROP', {
-      problem: `${name} cannot be dropped: it names no table, column, index or constraint that only the database has.`,
-      cure: suggestName(name, droppable),
-    });
-  }
+  const [unknownDrop] = unmatchedDrops;
+  if (unknownDrop !== undefined) throw cannotDrop(unknownDrop, findings);
   return {
     findings,
     catalog,
@@ -124,6 +114,14 @@ export async function compare(
     sequenceUses: target.sequenceUses,
     renames: names.renames,
   };
+}
+
+function cannotDrop(name: string, { leftAlone, unmappedColumns }: Findings): Error {
+  const droppable = [...leftAlone, ...unmappedColumns.map((each) => `${displayName(each.table)}.${each.name}`)];
+  return new IllegalArgumentException('INVALID_DROP', {
+    problem: `${name} cannot be dropped: it names no table, column, index or constraint that only the database has.`,
+    cure: suggestName(name, droppable),
+  });
 }
 
 function compareTable(comparison: TableComparison): TableShape {
@@ -175,32 +173,4 @@ function compareSequence(
     `Sequence ${displayName(after)} steps by ${increment}, but the model allocates ${after.increment} ids at a time.`,
   );
   return { before: { ...after, increment }, after };
-}
-
-/** A name may be in use still: by a constraint of a table or column that has since been renamed. */
-function nameGiver(
-  catalog: Catalog,
-  tables: readonly TableShape[],
-): (table: QualifiedName, name: string | undefined) => string | undefined {
-  const key = ({ schema }: QualifiedName, name: string | undefined): string => `${schema}.${name?.toLowerCase()}`;
-  const taken = new Set([
-    ...catalog.entries.map((entry) => key(entry, entry.name)),
-    ...tables.flatMap((table) =>
-      [...table.indexes, ...table.foreignKeys, ...table.checks].map(({ name }) => key(table, name)),
-    ),
-  ]);
-  return (table, name) => {
-    let free = name;
-    for (let n = 2; name !== undefined && taken.has(key(table, free)); n++) free = `${name.slice(0, 58)}_${n}`;
-    return free;
-  };
-}
-
-function withFreeNames(table: TableShape, freeName: (name: string | undefined) => string | undefined): TableShape {
-  return {
-    ...table,
-    indexes: table.indexes.map((index) => ({ ...index, name: freeName(index.name) })),
-    foreignKeys: table.foreignKeys.map((key) => ({ ...key, name: freeName(key.name) })),
-    checks: table.checks.map((check) => ({ ...check, name: freeName(check.name) })),
-  };
 }

@@ -98,7 +98,9 @@ export class LiveNames {
       const table = live.find((each) => sameTable(each, this.table(wanted)));
       if (table) this.#columns.set(displayName(wanted), this.matchColumns(wanted, table, unused));
     }
-    for (const [from] of unused) {
+    const [unmatched] = unused;
+    if (unmatched) {
+      const [from] = unmatched;
       const known = live.flatMap((table) => table.columns.map((column) => `${displayName(table)}.${column.name}`));
       throw invalidRename(`The database has no table or column ${from} to rename.`, suggestName(from, known));
     }

@@ -3,7 +3,6 @@ import {
   sameTable,
   statement,
   words,
-  type ColumnShape,
   type ForeignKeyShape,
   type Frame,
   type SchemaDialect,
@@ -11,10 +10,9 @@ import {
   type Step,
   type TableShape,
 } from '../dialect/schema';
-import type { ValueType } from '../values/types';
 import type { Comparison, Transition } from './compare';
-import { needsValue } from './compare-columns';
 import { deltasOf, guardsOf } from './delta';
+import { withPlaceholders } from './placeholders';
 import { NEXT_VALUE } from './target';
 
 /** The steps that change a schema, and the statements to run them between. */
@@ -34,7 +32,7 @@ export function planUp(comparison: Comparison, dialect: SchemaDialect): Plan {
     ...sequences.flatMap((each) => (each.after ? sequenceStatements(each, dialect) : [])),
     ...changes,
     ...passExistingIds(comparison, dialect),
-    ...renameStatements(comparison, false, dialect),
+    ...renameStatements(comparison, 'up', dialect),
   ]);
 }
 
@@ -45,7 +43,7 @@ export function planDown(comparison: Comparison, dialect: SchemaDialect): Plan {
     after: before && after ? withPlaceholders(before, after, dialect) : before,
   }));
   return toPlan(tables, dialect, [
-    ...renameStatements(comparison, true, dialect),
+    ...renameStatements(comparison, 'down', dialect),
     ...tableSteps(tables, dialect).flat(),
     ...comparison.sequences.flatMap(({ before, after }) =>
       sequenceStatements({ before: after, after: before }, dialect),
@@ -56,7 +54,7 @@ export function planDown(comparison: Comparison, dialect: SchemaDialect): Plan {
 function toPlan(tables: readonly Transition<TableShape>[], dialect: SchemaDialect, items: (Step | string)[]): Plan {
   const steps = items.map((item) => (typeof item === 'string' ? statement(item) : item));
   const dropsTables = tables.some(({ after }) => !after) || steps.some((step) => step.kind === 'rebuild');
-  // Where keys may dangle, they are not dropped first, and a table that is dropped would take its children's rows along.
+  // On SQLite the keys to a table stay while it is dropped, and if enforced would delete its children's rows.
   const suspendsForeignKeys = dropsTables && dialect.allowsForwardReferences;
   return { steps, suspendsForeignKeys, frame: dialect.frame({ suspendForeignKeys: suspendsForeignKeys }) };
 }
@@ -98,19 +96,15 @@ function inCreationOrder(
   const waiting = [...tables];
   const ordered: TableShape[] = [];
   const closingKeys: [QualifiedName, ForeignKeyShape][] = [];
-  const early = (table: TableShape): ForeignKeyShape[] =>
+  const keysToWaiting = (table: TableShape): ForeignKeyShape[] =>
     table.foreignKeys.filter(
       ({ target }) => !sameTable(target, table) && waiting.some((each) => sameTable(each, target)),
     );
   while (waiting.length > 0) {
-    const [table] = waiting.splice(
-      Math.max(
-        0,
-        waiting.findIndex((each) => early(each).length === 0),
-      ),
-      1,
-    );
-    const later = dialect.allowsForwardReferences ? [] : early(table);
+    const ready = waiting.findIndex((each) => keysToWaiting(each).length === 0);
+    // In a cycle none is ready, and the first goes ahead.
+    const [table] = waiting.splice(ready < 0 ? 0 : ready, 1);
+    const later = dialect.allowsForwardReferences ? [] : keysToWaiting(table);
     closingKeys.push(...later.map((key): [QualifiedName, ForeignKeyShape] => [table, key]));
     ordered.push({ ...table, foreignKeys: table.foreignKeys.filter((key) => !later.includes(key)) });
   }
@@ -127,18 +121,11 @@ function sequenceStatements({ before, after }: Transition<SequenceShape>, dialec
   const { options, next } = dialect.sequences!;
   if (!after) return [`drop sequence ${name}`];
   const step = `increment by ${after.increment}`;
-  if (!before)
-    return [
-      words(
-        'create sequence',
-        name,
-        `start with ${after.start}`,
-        step,
-        after.start < 1 && `minvalue ${after.start}`,
-        options,
-      ),
-    ];
-  // One more of the old steps, or a shorter one would land inside the block that was handed out last.
+  if (!before) {
+    const least = after.start < 1 && `minvalue ${after.start}`;
+    return [words('create sequence', name, `start with ${after.start}`, step, least, options)];
+  }
+  // Take one more of the old steps first: a shorter step would land inside the block that was handed out last.
   return before.increment === after.increment ? [] : [next(name), `alter sequence ${name} ${step}`];
 }
 
@@ -159,7 +146,8 @@ function passExistingIds({ tables, sequences, sequenceUses }: Comparison, dialec
     });
 }
 
-function renameStatements({ renames, tables }: Comparison, back: boolean, dialect: SchemaDialect): string[] {
+function renameStatements({ renames, tables }: Comparison, way: 'up' | 'down', dialect: SchemaDialect): string[] {
+  const back = way === 'down';
   const ofColumns = tables.flatMap(({ after }) => {
     const own = renames.filter(({ table, column }) => column !== undefined && after && sameTable(table, after));
     return own.length > 0
@@ -176,33 +164,4 @@ function renameStatements({ renames, tables }: Comparison, back: boolean, dialec
       back ? dialect.renameTable({ ...table, name: to }, table.name) : dialect.renameTable(table, to),
     );
   return back ? [...ofTables, ...ofColumns] : [...ofColumns, ...ofTables];
-}
-
-const PLACEHOLDERS: Readonly<Record<ValueType, string>> = {
-  string: "''",
-  text: "''",
-  uuid: "'00000000-0000-0000-0000-000000000000'",
-  integer: '0',
-  smallint: '0',
-  bigint: '0',
-  double: '0',
-  decimal: '0',
-  boolean: 'false',
-  bytes: "''",
-  json: "'null'",
-  date: "'1970-01-01'",
-  time: "'00:00:00'",
-  timestamp: "'1970-01-02 00:00:00.000'",
-};
-
-/** A required column that comes back cannot bring its data, but must hold something. */
-function withPlaceholders(original: TableShape, changed: TableShape, { types }: SchemaDialect): TableShape {
-  const keyColumns = original.foreignKeys.flatMap((key) => key.columns);
-  const filled = (column: ColumnShape): ColumnShape => {
-    const type = types.recognise(column.type);
-    const returns = !changed.columns.some(({ name }) => name === column.name);
-    if (!returns || !type || !needsValue(column) || keyColumns.includes(column.name)) return column;
-    return { ...column, fill: types.asDefault(PLACEHOLDERS[type.name], column.type) };
-  };
-  return { ...original, columns: original.columns.map(filled) };
 }

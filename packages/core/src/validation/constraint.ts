@@ -1,6 +1,6 @@
-import { ancestryOf, ClassStore, expectations, siteOf, type FieldDecorator, type TypeDecorator } from '../mapping';
+import { ancestryOf, ClassStore, expectations, siteOf, type FieldDecorator, type Site } from '../mapping';
 import type { AnyClass } from '../metamodel/model';
-import { isThenable } from '../support';
+import { entryIn } from '../support';
 import type { ValueType } from '../values';
 
 /** Names a set of constraints. A class also stands for the classes that it extends. */
@@ -60,26 +60,24 @@ export type ConstraintDecorator = (target: unknown, context?: unknown, descripto
 function changingMember(change: (member: Member) => void): ConstraintDecorator {
   return (target, context, descriptor) => {
     const site = siteOf(target, context, descriptor);
-    const members = store.at(site);
-    if (!members.has(site.name)) {
-      const get = site.private
-        ? (context as ClassFieldDecoratorContext<object>).access.get
-        : (bean: object): unknown => Reflect.get(bean, site.name);
-      const readers = { class: (bean: object) => bean, field: get, method: (bean: object) => call(get(bean), bean) };
-      const read = readers[site.kind];
-      members.set(site.name, {
-        name: String(site.name),
-        isStatic: site.static,
-        constraints: [],
-        cascades: false,
-        read,
-      });
-    }
-    change(members.get(site.name)!);
+    const create = (): Member => ({
+      name: String(site.name),
+      isStatic: site.static,
+      constraints: [],
+      cascades: false,
+      read: readerOf(site, context),
+    });
+    change(entryIn(store.at(site), site.name, create));
   };
 }
 
-const call = (method: unknown, bean: object): unknown => Reflect.apply(method as () => unknown, bean, []);
+function readerOf(site: Site, context: unknown): Member['read'] {
+  if (site.kind === 'class') return (bean) => bean;
+  const get = site.private
+    ? (context as ClassFieldDecoratorContext<object>).access.get
+    : (bean: object): unknown => Reflect.get(bean, site.name);
+  return site.kind === 'field' ? get : (bean) => Reflect.apply(get(bean) as () => unknown, bean, []);
+}
 
 /** Decorators run from the bottom up, so this keeps violations in the order in which constraints are written. */
 export const constraining = (constraint: Constraint): ConstraintDecorator =>
@@ -113,46 +111,6 @@ export const commonOptions = { message: text, groups: expectGroups, each: flag }
 
 export function messageFrom(template: string, options: object): string {
   return template.replace(/\{(\w+)\}/g, (whole, key) => String((options as Record<string, unknown>)[key] ?? whole));
-}
-
-/** Describes a constraint of the application's own. */
-export interface ConstraintDefinition<Value, Options> {
-  /** What violations give as their `constraint`. */
-  readonly name: string;
-  /** `{x}` stands for the option `x`. */
-  readonly message: string;
-  /** Never sees null or undefined, which are valid. On a class, `value` is the instance. */
-  isValid(value: Value, options: Options, bean: object): boolean | Promise<boolean>;
-}
-
-/**
- * Makes a constraint decorator for fields or classes.
- *
- * @example
- * const Even = defineConstraint({ name: 'Even', message: 'must be even', isValid: (n: number) => n % 2 === 0 });
- */
-export function defineConstraint<Value, Options extends object = object>(
-  definition: ConstraintDefinition<Value, Options>,
-): (
-  ...options: object extends Options ? [options?: Options & ConstraintOptions] : [options: Options & ConstraintOptions]
-) => FieldDecorator & TypeDecorator {
-  const { name, message, isValid } = definition;
-  return (...[options = {} as Options & ConstraintOptions]) =>
-    constraining({
-      name,
-      options,
-      message: messageFrom(String(options?.message ?? message), options ?? {}),
-      checkOptions(place) {
-        const expected = { name: text, message: text, isValid: expectations.callable };
-        expectations.options(expected, ...Object.keys(expected))({ name, message, isValid }, place, 'its definition');
-        expectations.options(commonOptions)({ groups: options?.groups, each: options?.each }, place, '');
-      },
-      test(value, bean) {
-        if (value === null || value === undefined) return true;
-        const verdict = definition.isValid(value as Value, options, bean);
-        return isThenable(verdict) ? Promise.resolve(verdict).then(Boolean) : Boolean(verdict);
-      },
-    });
 }
 
 /** Also validates what the field holds: an embeddable, the elements of a collection, or any constrained object. */

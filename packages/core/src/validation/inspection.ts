@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { Collection, CollectionMap, PluralHolder, Ref } from '../lazy';
 import { managedKindOf } from '../mapping';
 import type { AnyClass } from '../metamodel/model';
-import { isThenable } from '../support';
+import { isObject, isThenable } from '../support';
 import { Default, membersOf } from './constraint';
 import type { Constraint, Member, ValidationGroup, ValidationIssue, Verdict } from './constraint';
 import { violationOf, type Finding } from './violation';
@@ -31,15 +31,17 @@ function below({ path, outline }: Place, step: PropertyKey): Place {
   return { path: path + text, outline: outline + text };
 }
 
-/** Tells the constraints of these groups. A class stands for those it extends too. */
+/** A test of whether a constraint is in one of these groups. A class stands for those it extends too. */
 export function selecting(groups: readonly ValidationGroup[]): (constraint: Constraint) => boolean {
   const covers = (group: ValidationGroup): boolean =>
     groups.some(
       (asked) => asked === group || (typeof group === 'function' && Object(asked).prototype instanceof group),
     );
   const coversDefault = covers(Default);
-  return ({ options }) =>
-    [options.groups ?? []].flat().length ? [options.groups!].flat().some(covers) : coversDefault;
+  return ({ options }) => {
+    const own = [options.groups ?? []].flat();
+    return own.length > 0 ? own.some(covers) : coversDefault;
+  };
 }
 
 /** Checks any number of objects and gathers what is wrong, in the order of the objects and their fields. */
@@ -61,7 +63,7 @@ export class Inspection {
         seen ??= new Set([subject.root]);
         for (const [value, where] of elementsOf(held, at) ?? [[held, at]]) {
           // An associated entity is validated by itself, when it is written.
-          if (typeof value !== 'object' || !value || managedKindOf(value.constructor ?? Object) === 'entity') continue;
+          if (!isObject(value) || managedKindOf(value.constructor ?? Object) === 'entity') continue;
           if (!seen.has(value)) pending.push({ bean: value, place: where });
           seen.add(value);
         }

@@ -1,6 +1,6 @@
 import { Collection, CollectionMap, PluralHolder, Ref } from '../../lazy';
 import type { AnyClass } from '../../metamodel/model';
-import { isDecimal, kindOf as describeValue } from '../../values';
+import { isDecimal, kindOf } from '../../values';
 import { declarationOf } from '../declare/declarations';
 import { callsConstructor, instantiate } from '../declare/declared-fields';
 import * as shape from '../declare/field-shape';
@@ -50,16 +50,16 @@ function checkInitialValue(instance: object, value: unknown, field: FieldAnnotat
   const wanted = misfitOf(value, field);
   if (wanted) {
     const held = value instanceof Ref || value instanceof PluralHolder ? `a ${value.constructor.name}` : undefined;
-    throw fault('WRONG_HOLDER', `${label} is initialised with ${held ?? describeValue(value)}.`, wanted);
+    throw fault('WRONG_HOLDER', `${label} is initialised with ${held ?? kindOf(value)}.`, wanted);
   }
   if (value instanceof PluralHolder && value.owner !== instance) {
     throw fault('WRONG_HOLDER', `${label} holds a collection of another object.`, 'Pass `this` to its constructor.');
   }
   const type = field.column?.type ?? shape.impliedTypeOf(field);
-  if (shape.kindOf(field) === 'basic' && type === 'string' && !field.enumerated && !field.convert) {
+  if (shape.fieldKindOf(field) === 'basic' && type === 'string' && !field.enumerated && !field.convert) {
     const suited = typeFor(value);
     if (suited && field.column?.type === undefined) {
-      const problem = `${label} is initialised with ${describeValue(value)}, but its column holds strings by default.`;
+      const problem = `${label} is initialised with ${kindOf(value)}, but its column holds strings by default.`;
       throw fault('WRONG_COLUMN_TYPE', problem, `Write @Column({ type: '${suited}' }).`);
     }
   }

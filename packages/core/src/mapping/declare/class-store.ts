@@ -1,4 +1,5 @@
 import type { AnyClass } from '../../metamodel/model';
+import { isObject } from '../../support';
 
 // Without this symbol, tsc passes standard decorators no `context.metadata`.
 (Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata');
@@ -17,7 +18,7 @@ export interface Site {
 }
 
 export function siteOf(target: unknown, context: unknown, descriptor?: unknown): Site {
-  if (typeof context === 'object' && context !== null) {
+  if (isObject(context)) {
     const standard = context as DecoratorContext;
     const { metadata } = standard;
     if (standard.kind === 'class') {

@@ -1,4 +1,5 @@
 import type { AnyClass, LifecycleEvent } from '../../metamodel/model';
+import { entryIn } from '../../support';
 import { ClassStore, type Site } from './class-store';
 import { applyQueuedDecorators } from './legacy';
 import type { ClassAnnotations, FieldAnnotations } from './mappings';
@@ -99,9 +100,7 @@ function annotationsOfField(site: Site, key: string): FieldAnnotations | undefin
     if (key === 'transient') return undefined;
     return refuse('out of reach outside its class', 'Decorate a getter and setter pair that leads to it.');
   }
-  const { fields } = store.at(site);
-  if (!fields.has(site.name)) fields.set(site.name, {});
-  return fields.get(site.name);
+  return entryIn(store.at(site).fields, site.name, () => ({}));
 }
 
 export function declareCallback(site: Site, event: LifecycleEvent, method: unknown): void {

@@ -1,4 +1,5 @@
 import type { AnyClass } from '../../metamodel/model';
+import { entryIn } from '../../support';
 import type { AttributeConverter, ValueType } from '../../values';
 import { classFrom, declarationOf, managedKindOf } from './declarations';
 import * as shape from './field-shape';
@@ -45,7 +46,7 @@ export function declaredFieldsOf(Class: AnyClass): ReadonlyMap<string, DeclaredF
     const classes = shape.managedAncestryOf(Class);
     if (classes.length === 0) return undefined;
     const mapped = classes.flatMap(shape.ownFieldsOf);
-    fields = new Map(mapped.map(({ name, annotations }) => [name, describe(name, annotations)]));
+    fields = new Map(mapped.map(({ name, annotations }) => [name, describeField(name, annotations)]));
     fieldsByClass.set(Class, fields);
   }
   return fields;
@@ -54,8 +55,7 @@ export function declaredFieldsOf(Class: AnyClass): ReadonlyMap<string, DeclaredF
 /** A converter class is instantiated once, so that attributes that share it have the same type. */
 export function converterFrom(source: ConverterSource): AttributeConverter {
   if (typeof source !== 'function') return source;
-  if (!converters.has(source)) converters.set(source, new source());
-  return converters.get(source)!;
+  return entryIn(converters, source, () => new source());
 }
 
 /** Whether loading calls the constructor. A subclass follows its parent unless it says otherwise. */
@@ -80,12 +80,12 @@ export function idClassOf(Class: AnyClass): AnyClass | undefined {
   return classFrom(named.findLast(Boolean)) as AnyClass | undefined;
 }
 
-function describe(name: string, field: FieldAnnotations): DeclaredField {
+function describeField(name: string, field: FieldAnnotations): DeclaredField {
   const target = classFrom(shape.targetOf(field)) as AnyClass | undefined;
   const converter = field.convert?.find(({ attributeName }) => (attributeName ?? 'value') === 'value')?.converter;
   return {
     name,
-    kind: shape.kindOf(field),
+    kind: shape.fieldKindOf(field),
     holder: shape.holderOf(field),
     lazy: shape.isLazy(field),
     id: !!(field.id ?? field.embeddedId),

@@ -47,7 +47,7 @@ export function targetOf(field: FieldAnnotations): ClassReference | undefined {
   return field.embedded ?? field.embeddedId ?? (associationOf(field) ?? field.elementCollection)?.target;
 }
 
-export function kindOf(field: FieldAnnotations): FieldKind {
+export function fieldKindOf(field: FieldAnnotations): FieldKind {
   if (field.manyToOne ?? field.oneToOne) return 'toOne';
   if (field.oneToMany ?? field.manyToMany) return 'toMany';
   if (field.elementCollection) return 'elements';
@@ -56,7 +56,7 @@ export function kindOf(field: FieldAnnotations): FieldKind {
 
 export function isLazy(field: FieldAnnotations): boolean {
   const fetch = (associationOf(field) ?? field.elementCollection)?.fetch;
-  const kind = kindOf(field);
+  const kind = fieldKindOf(field);
   return fetch ? fetch === FetchType.LAZY : kind === 'toMany' || kind === 'elements';
 }
 
@@ -71,7 +71,7 @@ export function isMap(field: FieldAnnotations): boolean {
 }
 
 export function holderOf(field: FieldAnnotations): Holder {
-  const kind = kindOf(field);
+  const kind = fieldKindOf(field);
   if (kind === 'basic' || kind === 'embedded') return 'value';
   if (kind === 'toOne') return isLazy(field) ? 'ref' : 'entity';
   if (isMap(field)) return 'map';

@@ -42,11 +42,12 @@ function describeCollection(Class: AnyClass, field: DeclaredField): DeclaredColl
 
 /** The other side of a collection. One in an embeddable has none, since its holder cannot reach the entity. */
 function oppositeOf(Class: AnyClass, field: DeclaredField): Opposite | undefined {
+  // The list grows while it is walked: the other side may be inside an embeddable of the target.
   const places = [{ within: [] as Opposite['within'], classes: [field.target] }];
   for (const { within, classes } of places) {
     const holderClass = classes.at(-1);
-    for (const { name, kind, holder, target, mappedBy } of (holderClass && declaredFieldsOf(holderClass)?.values()) ??
-      []) {
+    const candidates = holderClass && declaredFieldsOf(holderClass);
+    for (const { name, kind, holder, target, mappedBy } of candidates?.values() ?? []) {
       if (kind === 'embedded' && !classes.includes(target)) {
         const step = { field: name, create: () => instantiate(target!) };
         places.push({ within: [...within, step], classes: [...classes, target] });

@@ -5,7 +5,7 @@ import { checkDeclarations } from '../check/declaration';
 import { checkInstance } from '../check/instance';
 import { declarationOf, decoratorName, managedKindOf } from '../declare/declarations';
 import { instantiatorOf } from '../declare/declared-fields';
-import { kindOf, managedAncestryOf, ownFieldsOf, targetOf, type MappedField } from '../declare/field-shape';
+import { fieldKindOf, managedAncestryOf, ownFieldsOf, targetOf, type MappedField } from '../declare/field-shape';
 import type { FieldAnnotations } from '../declare/mappings';
 import { fault } from '../fault';
 import { resolveToOne } from './associations';
@@ -26,7 +26,7 @@ export function resolveField(context: Context, holder: Scope, field: MappedField
 }
 
 function resolveKind(context: Context, scope: Scope, field: FieldAnnotations): Attribute {
-  const kind = kindOf(field);
+  const kind = fieldKindOf(field);
   if (kind === 'basic') return resolveBasic(context, scope, field);
   if (kind === 'embedded') {
     const embeddable = resolveEmbeddable(context, scope, targetOf(field));

@@ -98,8 +98,10 @@ export class Context {
 
   /** A task may add to an earlier step, as an element collection does whose embeddable has a to-one. */
   runDeferred(): void {
-    for (let queue; (queue = this.#queues.find(({ length }) => length > 0));) {
-      for (const task of queue.splice(0)) task();
+    for (;;) {
+      const earliest = this.#queues.find((queue) => queue.length > 0);
+      if (!earliest) return;
+      for (const task of earliest.splice(0)) task();
     }
   }
 

@@ -1,7 +1,7 @@
 import type { ToOneAttribute } from '../../metamodel/attributes';
 import type { AnyClass, IdModel } from '../../metamodel/model';
 import { declarationOf } from '../declare/declarations';
-import { associationOf, kindOf, type MappedField } from '../declare/field-shape';
+import { associationOf, fieldKindOf, type MappedField } from '../declare/field-shape';
 import type { ForeignKeyOptions, JoinColumnOptions } from '../declare/table-options';
 import { fault, listOf } from '../fault';
 import { draftToOne, joiningOf, linkByColumns } from './associations';
@@ -73,14 +73,14 @@ export class IdResolver {
       throw fault('INVALID_ID', `${model.name} has an @EmbeddedId and a further id.`, 'Keep one of them.');
     }
     // A lone association may name its target's id class, and has that id unchanged.
-    const isComposite = fields.length > 1 || (!!IdClass && kindOf(fields[0].annotations) !== 'toOne');
+    const isComposite = fields.length > 1 || (!!IdClass && fieldKindOf(fields[0].annotations) !== 'toOne');
     const derived = new Map<string, DerivedPart>();
     const prefix = isComposite ? [] : [fields[0].name];
     const links = entity.fields.filter(mapsId).map((field) => this.#planMapsId(entity, field, prefix, derived));
 
     const scope: Scope = { ...scopeOf(entity), required: true, id: derived };
     const attributes = fields.map((field) =>
-      kindOf(field.annotations) === 'toOne'
+      fieldKindOf(field.annotations) === 'toOne'
         ? this.#resolveAssociation(scope, field)
         : (resolveField(this.context, scope, field) as IdAttribute),
     );

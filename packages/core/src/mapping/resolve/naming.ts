@@ -24,7 +24,7 @@ const MAX_NAME_BYTES = 63;
 const RULES = ['table', 'column', 'joinColumn', 'joinTable', 'collectionTable'] as const;
 const expectRules = options(Object.fromEntries(RULES.map((rule) => [rule, callable])));
 
-export function snakeCase(name: string): string {
+function snakeCase(name: string): string {
   return name
     .replace(/([\p{Ll}\d])(\p{Lu})/gu, '$1_$2')
     .replace(/(\p{Lu})(\p{Lu}\p{Ll})/gu, '$1_$2')
