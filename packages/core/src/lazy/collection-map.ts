@@ -182,6 +182,6 @@ export class CollectionMap<K, V> extends PluralHolder implements Iterable<[K, V]
   /** A `Map` tells two equal dates apart, but the table would not. */
   #known(key: K): K {
     if (typeof key !== 'object' || this.entries.has(key)) return key;
-    return ((this.#index ??= {}).twins ??= new Twins(this.entries)).find(key) ?? key;
+    return ((this.#index ??= {}).twins ??= new Twins<K>(this.entries)).find(key) ?? key;
   }
 }
