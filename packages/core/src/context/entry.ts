@@ -14,6 +14,8 @@ export interface StoredCollection {
 }
 
 const OWN = -1;
+/** One array for each width of snapshot. */
+const glimpses: Stored[][] = [];
 
 const READ_ONLY = 1;
 const INCOMPLETE = 2;
@@ -81,6 +83,17 @@ export class Entry {
     this.#offset = OWN;
   }
 
+  /** The snapshot for a look that ends before the next one begins. It leaves a shelved snapshot where it is. */
+  get glimpse(): readonly Stored[] {
+    const cells = this.#cells;
+    const offset = this.#offset;
+    if (offset === OWN) return cells;
+    const width = this.entity.columns.length;
+    const copy = (glimpses[width] ??= cells.slice(0, width));
+    for (let i = 0; i < width; i++) copy[i] = cells[offset + i];
+    return copy;
+  }
+
   /** The id, in stored form. */
   get key(): Stored[] {
     const start = Math.max(this.#offset, 0);
@@ -88,8 +101,8 @@ export class Entry {
   }
 
   /**
-   * Moves the snapshot into an array that many share, until something asks for it. Most large results are never
-   * flushed, and an array each is a tenth of their memory.
+   * Moves the snapshot into an array that many share, until something needs to keep or change it. Most entities of a
+   * large result are only read, and an array each is a tenth of their memory.
    */
   shelve(shelf: Stored[], offset: number): void {
     const cells = this.#cells;

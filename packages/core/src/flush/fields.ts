@@ -123,6 +123,7 @@ export class ToOneField {
       );
     }
     if (!this.link.referencesId) return sameTarget(held, entry?.storedLink(attribute), attribute.target);
+    if (held instanceof Ref && held.hasKey(row[positions[0]])) return true;
     const target = held instanceof Ref && held.address ? undefined : (targetOf(held) as Fields | null);
     if (target && this.#targetId !== undefined && target[this.#targetId] === row[positions[0]])
       return row[positions[0]] !== null;

@@ -20,7 +20,7 @@ export interface Watch {
 
 /** The dirty check. It allocates nothing for an unchanged entity with simple keys, and may err towards true. */
 export function differs(entry: Entry, { basics, toOnes, links, plurals }: Watch): boolean {
-  const { instance, snapshot } = entry;
+  const { instance, glimpse: snapshot } = entry;
   for (let i = 0; i < basics.length; i++) {
     const { plainName, position } = basics[i];
     if (plainName !== undefined && (instance as Fields)[plainName] === snapshot[position]) continue;

@@ -92,6 +92,11 @@ export class Ref<T> {
     return typeof address === 'object' || address === undefined ? address : { kind: 'key', key: [address] };
   }
 
+  /** @internal Whether it was made from this key of one number or string. Unlike `address`, it allocates nothing. */
+  hasKey(part: Stored): boolean {
+    return this.#address === part;
+  }
+
   /** @internal */
   bind(source: RefSource<Ref<unknown>>): void {
     this.#source = source;

@@ -122,8 +122,8 @@ export class ResultBatches implements Siblings {
     const id = keyOf(key);
     let ref = (group.refs ??= new Map()).get(id);
     if (ref) return ref;
-    group.refs.set(id, (ref = new Ref(undefined, group.batch, { kind: 'key', key })));
-    if (!ref.isLoaded()) group.batch.holders.push(ref);
+    group.refs.set(id, (ref = new Ref(undefined, group.batch, { kind: 'key', key: key.slice() })));
+    if (!this.loader.context.find(attribute.target, key) || !ref.isLoaded()) group.batch.holders.push(ref);
     return ref;
   }
 

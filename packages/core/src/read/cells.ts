@@ -6,6 +6,7 @@ import { ValueError, type StorageType, type Stored } from '../values/types';
 
 export type CellReader = (row: Row) => Stored;
 export type CellsReader = (row: Row) => Stored[];
+export type SnapshotReader = (row: Row, into?: Stored[]) => Stored[];
 
 /** Says where a value is that could not be read. Other errors pass as they are. */
 export function unreadable(error: unknown, place: string): unknown {
@@ -42,16 +43,15 @@ export function columnsReader(columns: readonly Column[], positions: readonly nu
   return (row) => (only ? [only(row)] : []);
 }
 
-/** Reads an entity's columns as its snapshot. */
+/** Reads an entity's columns as its snapshot: into a new array, or into one that the caller reuses. */
 export function snapshotReader(
   entity: EntityModel,
   positionOf: ReadonlyMap<Column, number>,
   codecs: Codecs,
-): CellsReader {
+): SnapshotReader {
   const positions = entity.columns.map((column) => positionOf.get(column)!);
   const decoders = entity.columns.map(({ type }) => codecs.reader(type));
-  return (row) => {
-    const stored = new Array<Stored>(positions.length);
+  return (row, stored = new Array<Stored>(positions.length)) => {
     let i = 0;
     try {
       for (; i < positions.length; i++) {

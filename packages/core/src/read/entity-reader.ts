@@ -7,7 +7,7 @@ import type { Fields } from '../support';
 import type { Codecs, Row } from '../transport/types';
 import { keyOf, sameStored } from '../values';
 import type { Stored } from '../values/types';
-import { cellReader, columnsReader, snapshotReader, type CellsReader } from './cells';
+import { cellReader, columnsReader, snapshotReader, type CellsReader, type SnapshotReader } from './cells';
 import { fillerOf, type Filler, type Layout } from './filler';
 import type { Reading } from './reading';
 
@@ -16,7 +16,9 @@ export type EntityReader = (row: Row, reading: Reading) => Entry | null;
 
 interface ConcreteReader {
   readonly entity: EntityModel;
-  readonly readSnapshot: CellsReader;
+  readonly readSnapshot: SnapshotReader;
+  /** Holds the row of an entity that will not keep an array of its own. */
+  readonly scratch: Stored[];
   readonly fill: Filler;
 }
 
@@ -75,9 +77,10 @@ function keyOfOne(part: Stored): unknown {
   return typeof part === 'number' ? part : keyOf([part]);
 }
 
-function create({ entity, readSnapshot, fill }: ConcreteReader, row: Row, reading: Reading): Entry {
+function create({ entity, readSnapshot, scratch, fill }: ConcreteReader, row: Row, reading: Reading): Entry {
   const { readOnly, streamed } = reading.mode;
-  const stored = readSnapshot(row);
+  const shelves = !readOnly && !streamed && reading.isLarge;
+  const stored = readSnapshot(row, shelves || readOnly ? scratch : undefined);
   const entry = new Entry(
     entity,
     entity.instantiate(),
@@ -85,11 +88,12 @@ function create({ entity, readSnapshot, fill }: ConcreteReader, row: Row, readin
     readOnly ? stored.slice(0, entity.id.columns.length) : stored,
   );
   if (readOnly) entry.readOnly = true;
+  if (shelves) reading.shelve(entry);
   fill(entry.instance as Fields, stored, entry, reading, row);
   if (streamed) {
     entry.streamed = true;
     streamed.push(entry);
-  } else if (!readOnly) reading.shelve(entry);
+  }
   noteFresh(entry, reading);
   return entry;
 }
@@ -134,6 +138,7 @@ function concreteReaders(shape: EntityShape, codecs: Codecs): (row: Row) => Conc
   const build = (entity: EntityModel): ConcreteReader => ({
     entity,
     readSnapshot: snapshotReader(entity, shape.positions, codecs),
+    scratch: entity.columns.map(() => null),
     fill: fillerOf(entity.attributes.values(), layoutOf(entity.columns, shape, codecs)),
   });
   const { discriminator, entity } = shape;

@@ -99,12 +99,14 @@ function foreignKeyFiller(
   const { name, lazy } = attribute;
   const indexes = columns.map((column) => layout.columns.indexOf(column));
   const readTargetId = referencesId ? undefined : layout.targetId(attribute);
+  const ownKey = indexes.map((): Stored => null);
   return (holder, stored, entry, reading, row) => {
-    const key = readTargetId?.(row) ?? (indexes.length === 1 ? [stored[indexes[0]]] : indexes.map((i) => stored[i]));
+    for (let i = 0; i < indexes.length; i++) ownKey[i] = stored[indexes[i]];
+    const key = readTargetId?.(row) ?? ownKey;
     const empty = key.includes(null);
     const held = empty || !lazy ? null : reading.siblings.refTo(attribute, key);
     holder[name] = held;
-    if (!empty && !lazy) reading.awaitTarget(attribute, { holder, key, entry });
+    if (!empty && !lazy) reading.awaitTarget(attribute, { holder, key: key.slice(), entry });
     // A composite key that is partly null is no link, and must not look like one that was cut.
     if (readTargetId || (empty && indexes.length > 1)) entry?.setStoredLink(attribute, held);
   };

@@ -11,7 +11,7 @@ export type Association = ToOneAttribute | PluralAttribute;
 
 /** Makes the lazy holders of one result, so that they can load together. The loader provides it. */
 export interface Siblings {
-  /** Entities that refer to the same target get the same `Ref`. */
+  /** Entities that refer to the same target get the same `Ref`. It keeps no hold of `key`. */
   refTo(attribute: ToOneAttribute, key: readonly Stored[]): Ref<unknown>;
   /** For a to-one whose key is not in the owner's row. */
   refOf(attribute: ToOneAttribute, owner: Entry): Ref<unknown>;
@@ -69,9 +69,12 @@ export class Reading {
     readonly completion: Completion,
   ) {}
 
+  get isLarge(): boolean {
+    return this.fresh.length >= SHELVED_ROWS;
+  }
+
   /** Packs the snapshots of a large result together. */
   shelve(entry: Entry): void {
-    if (this.fresh.length < SHELVED_ROWS) return;
     const width = entry.entity.columns.length;
     if (!this.#shelf || this.#shelved + width > this.#shelf.length) {
       this.#shelf = new Array<Stored>(width * SHELVED_ROWS).fill(null);
@@ -104,8 +107,11 @@ export class Reading {
   }
 
   gatheredFor(fetch: JoinedFetch, owner: Entry): Gathered {
-    const byOwner = entryIn((this.gathered ??= new Map()), fetch, () => new Map());
-    return entryIn(byOwner, owner, () => new Gathered());
+    let byOwner = (this.gathered ??= new Map()).get(fetch);
+    if (!byOwner) this.gathered.set(fetch, (byOwner = new Map()));
+    let gathered = byOwner.get(owner);
+    if (!gathered) byOwner.set(owner, (gathered = new Gathered()));
+    return gathered;
   }
 
   defer(tree: FetchTree, instance: object): void {

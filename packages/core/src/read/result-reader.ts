@@ -1,6 +1,6 @@
 import type { SelectPlan, Shape } from '../plan/types';
 import type { Codecs, Row } from '../transport/types';
-import { keyOf } from '../values';
+import { keyOf, type Key } from '../values';
 import type { Stored } from '../values/types';
 import { requireConstructor } from './constructors';
 import { install } from './gathered';
@@ -43,12 +43,16 @@ export class ResultReader {
     for (const row of rows) {
       const result = this.#read(row, reading);
       if (previous && agree(row, previous, positions)) continue;
-      const key = keyOf(positions.map((position) => row[position] as Stored));
+      const key = keyAt(row, positions);
       if (!results.has(key)) results.set(key, result);
       previous = row;
     }
     return [...results.values()];
   }
+}
+
+function keyAt(row: Row, positions: readonly number[]): Key {
+  return keyOf(positions.map((position) => row[position] as Stored));
 }
 
 function agree(a: Row, b: Row, positions: readonly number[]): boolean {

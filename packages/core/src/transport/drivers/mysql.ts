@@ -23,7 +23,7 @@ type Callback = (error: MysqlError | null, result: Row[] | Header, fields?: Fiel
 type Request = { readonly sql: string };
 
 interface MysqlConnection extends EventEmitter {
-  readonly config: { readonly typeCast?: unknown };
+  readonly config: Readonly<Record<string, unknown>>;
   readonly threadId: number;
   readonly stream: { destroy(): void };
   query(request: Request, callback: Callback): EventEmitter;
@@ -40,6 +40,18 @@ const PREPARATION_ERRORS = new Set([1243, 1461, 1615]);
 const IN_TRANSACTION = 1;
 /** How long the unread rest of a result may take before cancelling it is the quicker way. */
 const DISCARD_MS = 50;
+
+const ROW_SETTINGS = {
+  rowsAsArray: true,
+  nestTables: false,
+  namedPlaceholders: false,
+  supportBigNumbers: true,
+  bigNumberStrings: false,
+  decimalNumbers: false,
+  dateStrings: true,
+  jsonStrings: true,
+  typeCast: true,
+};
 
 const typesByCode: Readonly<Record<number, ValueType | undefined>> = {
   1: 'integer',
@@ -176,23 +188,15 @@ class MysqlLink implements Link {
     this.raw.stream.destroy();
   }
 
-  /** Overrides every setting of the application's connection that changes how rows look. */
+  /** Overrides the connection's settings that change how rows look. The driver copies each for every statement. */
   #request(sql: string): Request {
-    const hasTypeCast = typeof this.raw.config.typeCast === 'function';
-    const request = {
-      sql,
-      rowsAsArray: true,
-      nestTables: false,
-      namedPlaceholders: false,
-      supportBigNumbers: true,
-      bigNumberStrings: false,
-      decimalNumbers: false,
-      dateStrings: true,
-      jsonStrings: true,
-      // The connection's function yields only to another function, which is slower than none.
-      typeCast: hasTypeCast ? (_field: unknown, next: () => unknown) => next() : true,
+    const { config } = this.raw;
+    const overrides = Object.entries(ROW_SETTINGS).filter(([name, value]) => (config[name] ?? false) !== value);
+    // The connection's function yields only to another function, which is slower than none.
+    const typeCast = typeof config.typeCast === 'function' && {
+      typeCast: (_field: unknown, next: () => unknown) => next(),
     };
-    return request;
+    return { sql, ...Object.fromEntries(overrides), ...typeCast };
   }
 
   #kept(sql: string): Request {
