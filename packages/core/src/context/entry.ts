@@ -1,5 +1,6 @@
 import type { PluralAttribute, ToOneAttribute } from '../metamodel/attributes';
 import type { EntityModel } from '../metamodel/model';
+import { sameStored } from '../values';
 import type { Stored } from '../values/types';
 
 /** `new` is persisted but not yet inserted; `removed` is not yet deleted; `detached` has left the context. */
@@ -98,6 +99,12 @@ export class Entry {
   get key(): Stored[] {
     const start = Math.max(this.#offset, 0);
     return this.#cells.slice(start, start + this.entity.id.columns.length);
+  }
+
+  /** Whether the snapshot holds this row. What a read-only entry does not keep counts as null. */
+  agreesWith(row: readonly Stored[]): boolean {
+    const { snapshot } = this;
+    return row.every((value, column) => sameStored(value, snapshot[column] ?? null));
   }
 
   /**

@@ -34,8 +34,6 @@ export interface Session {
   readonly transport: Transport;
   readonly context: PersistenceContext;
   readonly loader: EntityLoader;
-  /** The names of the filters in force, with their parameters. */
-  readonly filterValues: ReadonlyMap<string, Readonly<Record<string, unknown>>>;
   /** Set during every flush. */
   readonly transaction: DatabaseTransaction | undefined;
   /** The transaction if there is one, otherwise the pool. */

@@ -4,7 +4,7 @@ import type { EntityModel } from '../metamodel/model';
 import type { EntityShape, FetchTree } from '../plan/types';
 import { Completion, noFilters, Reading, rowReader } from '../read';
 import type { Association, ReadMode, ResultReader } from '../read';
-import { entryIn } from '../support';
+import { groupBy } from '../support';
 import type { Row } from '../transport/types';
 import { keyOf } from '../values';
 import type { Stored } from '../values/types';
@@ -110,7 +110,7 @@ export class Loader implements EntityLoader {
   async reload(entries: readonly Entry[], lock?: LockRequest): Promise<Entry[]> {
     const overwrite = new Set(entries);
     await this.#readWith({}, { overwrite, readOnly: false }, async (reading) => {
-      for (const [entity, group] of byEntity(entries)) {
+      for (const [entity, group] of groupBy(entries, (entry) => entry.entity)) {
         const keys = group.map((entry) => entry.key);
         await this.fetcher.entities(entity, keys, reading, { lock, unfiltered: true });
       }
@@ -120,7 +120,7 @@ export class Loader implements EntityLoader {
 
   async readRows(entries: readonly Entry[], lock?: LockRequest): Promise<(Stored[] | undefined)[]> {
     const current = new Map<Entry, Stored[] | undefined>();
-    for (const [entity, group] of byEntity(entries)) {
+    for (const [entity, group] of groupBy(entries, (entry) => entry.entity)) {
       const query = this.fetcher.queries.byIds(entity);
       const { plan } = query.select(noFilters, { lock: lock?.row });
       const read = rowReader(plan.items[0].shape as EntityShape, query.toolkit.codecs);
@@ -211,10 +211,4 @@ function contentsOf(held: unknown): object[] {
   if (held instanceof Collection || held instanceof CollectionMap) return held.isLoaded() ? contentsOf(held.get()) : [];
   const contents = Array.isArray(held) ? held : held instanceof Map ? [...held.values()] : [targetOf(held)];
   return contents.filter((each) => typeof each === 'object' && each !== null);
-}
-
-function byEntity(entries: readonly Entry[]): Map<EntityModel, Entry[]> {
-  const groups = new Map<EntityModel, Entry[]>();
-  for (const entry of entries) entryIn(groups, entry.entity, () => []).push(entry);
-  return groups;
 }

@@ -1,6 +1,6 @@
 import type { EntityClass } from '@dormouse/criteria';
 import type { Knex } from 'knex';
-import { Entry, type LockModeType } from '../context';
+import type { LockModeType } from '../context';
 import { EntityNotFoundException } from '../errors';
 import type { GraphOrPaths, QueryHost } from '../query';
 import { listOf } from '../lazy';
@@ -9,8 +9,8 @@ import type { DatabaseTransaction } from '../transport/types';
 import type { IdArgument, PersistenceUnit } from '../typing';
 import { AgentSession } from './agent-session';
 import type { Contexts } from './contexts';
-import { find, findMultiple, keyFor, orNotFound, type FindOptions } from './find';
-import { loadGraph } from './load-graph';
+import { find, findMultiple, orNotFound, type FindOptions } from './find';
+import { guestEntry, loadGraph } from './load-graph';
 import { QueryMaker } from './query-maker';
 import type { Runtime } from './runtime';
 import type { EntityTransaction } from './transaction';
@@ -115,7 +115,7 @@ export class EntityAgent<Unit extends PersistenceUnit = PersistenceUnit>
   refresh(entity: object): Promise<void> {
     return this.#session.once(async ({ runtime, context, loader }) => {
       const model = runtime.entityOfInstance(entity);
-      const entry = new Entry(model, entity, 'managed', [...(model.id.of(entity) ?? keyFor(model, null))]);
+      const entry = guestEntry(model, entity);
       context.add(entry);
       if ((await loader.reload([entry])).length === 0) return;
       throw new EntityNotFoundException('ENTITY_NOT_FOUND', {

@@ -69,8 +69,8 @@ export async function find(
   const wishes = wishesOf(session, entity, options);
   const { lock, graph } = wishes;
   const { loader, filters } = session;
-  const { query, tree } = session.runtime.loadQueries.byId(entity, graph);
   if (lock) return (await findAll(session, entity, [key], wishes))[0];
+  const { query, tree } = session.runtime.loadQueries.byId(entity, graph);
   if (session.flushing) await session.flushing;
 
   let found = known(session, entity, key, wishes);

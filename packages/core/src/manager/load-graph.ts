@@ -20,11 +20,15 @@ export async function loadGraph(
     if (instance === null) continue;
     const entity = runtime.entityOfInstance(instance);
     entryIn(byRoot, entity.root, () => []).push(instance);
-    if (detached)
-      guests.push(new Entry(entity, instance, 'managed', [...(entity.id.of(instance) ?? keyFor(entity, null))]));
+    if (detached) guests.push(guestEntry(entity, instance));
   }
   for (const guest of guests) context.add(guest);
   loader.adopt(guests);
 
   for (const [root, group] of byRoot) await loader.loadTree(group, fetchTreeOf(root, pathsOf(graph, root)));
+}
+
+/** The entry under which a detached entity joins an agent's context. It knows only the id, and refuses one without. */
+export function guestEntry(entity: EntityModel, instance: object): Entry {
+  return new Entry(entity, instance, 'managed', [...(entity.id.of(instance) ?? keyFor(entity, null))]);
 }

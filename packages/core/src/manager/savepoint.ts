@@ -1,6 +1,6 @@
 import { targetOf, valueOf, type Entry } from '../context';
 import type { Association } from '../read';
-import { sameStored } from '../values';
+import { groupBy } from '../support';
 import type { Stored } from '../values/types';
 import type { ManagerSession } from './session';
 import { rolledBack } from './transaction';
@@ -67,7 +67,7 @@ function hasChanged(session: ManagerSession, entry: Entry, snapshot: readonly St
     toOnes.some((each) => entry.storedLink(each) !== undefined)
   )
     return true;
-  return snapshot.some((value, index) => !sameStored(value, entry.snapshot[index] ?? null));
+  return !entry.agreesWith(snapshot);
 }
 
 /** Whether it holds an entity that the nested work has loaded, and that is about to be detached. */
@@ -107,8 +107,8 @@ async function restore(
   }
   const wereLoaded = changed.flatMap(([entry]) => loadedOf(entry).map((attribute) => ({ entry, attribute })));
   for (const gone of await loader.reload(changed.map(([entry]) => entry))) context.detach(gone, 'its row is gone');
-  for (const attribute of new Set(wereLoaded.map((each) => each.attribute))) {
-    const owners = wereLoaded.filter((each) => each.attribute === attribute).map(({ entry }) => entry);
+  for (const [attribute, group] of groupBy(wereLoaded, (each) => each.attribute)) {
+    const owners = group.map(({ entry }) => entry);
     await loader.loadAssociation(owners, attribute);
   }
 }

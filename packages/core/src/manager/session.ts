@@ -90,10 +90,6 @@ export class ManagerSession implements Session, QueryHost, Participant {
     return !this.readOnly;
   }
 
-  get filterValues(): Session['filterValues'] {
-    return this.filters.values;
-  }
-
   get flushing(): Promise<void> | undefined {
     const work = this.#work;
     return work && !work.callbacks.inside ? (this.#transactions?.implicit ?? work.flushing) : undefined;

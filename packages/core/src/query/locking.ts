@@ -1,6 +1,5 @@
 import { valueOf, type Entry, type LockRequest } from '../context';
 import { IllegalArgumentException, OptimisticLockException } from '../errors';
-import { sameStored } from '../values';
 import type { Stored } from '../values/types';
 import type { QueryHost } from './host';
 
@@ -29,8 +28,7 @@ async function lockById(host: QueryHost, entries: Entry[], locked: Locked, lock:
   for (const [index, entry] of entries.entries()) {
     const row = rows[index];
     if (!row) throw changed(entry);
-    const same = row.every((value, column) => sameStored(value, entry.snapshot[column] ?? null));
-    locked.set(entry, same ? undefined : row);
+    locked.set(entry, entry.agreesWith(row) ? undefined : row);
   }
 }
 

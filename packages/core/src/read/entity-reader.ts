@@ -5,7 +5,7 @@ import type { Column } from '../metamodel/tables';
 import type { ColumnPositions, EntityShape } from '../plan/types';
 import type { Fields } from '../support';
 import type { Codecs, Row } from '../transport/types';
-import { keyOf, sameStored } from '../values';
+import { keyOf } from '../values';
 import type { Stored } from '../values/types';
 import { cellReader, columnsReader, snapshotReader, type CellsReader, type SnapshotReader } from './cells';
 import { fillerOf, type Filler, type Layout } from './filler';
@@ -128,8 +128,7 @@ function revisit(entry: Entry, reading: Reading): void {
 function noteLocked(entry: Entry, concrete: ConcreteReader, row: Row, locked: Map<Entry, Stored[] | undefined>): void {
   if (locked.has(entry)) return;
   const current = concrete.readSnapshot(row);
-  const same =
-    entry.status === 'new' || current.every((value, index) => sameStored(value, entry.snapshot[index] ?? null));
+  const same = entry.status === 'new' || entry.agreesWith(current);
   locked.set(entry, same ? undefined : current);
 }
 
