@@ -122,7 +122,8 @@ export class BatchWriter {
       const items = names(dialect.spelling, returned).map((name, i) => dialect.selected(name, returned[i]));
       sql += ` returning ${items.join(', ')}`;
     }
-    statement = { sql, reusable: fixed || rows <= FEW_ROWS || rows === maxRows };
+    const resultTypes = returned.length > 0 ? returned.map(({ type }) => type) : undefined;
+    statement = { sql, reusable: fixed || rows <= FEW_ROWS || rows === maxRows, resultTypes };
     if (statement.reusable) this.#statements.set(key, statement);
     return statement;
   }

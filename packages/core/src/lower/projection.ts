@@ -5,6 +5,7 @@ import type { EmbeddableModel } from '../metamodel/model';
 import type { Column } from '../metamodel/tables';
 import type { EmbeddableShape, EntityShape, JoinedFetch, Shape, ValueShape } from '../plan/types';
 import { equalities, type Sql } from '../sql';
+import type { StorageType } from '../values';
 import type { Block } from './block';
 import { entityRow, type EntityRow, type Row } from './entity-row';
 import { operandsOf } from './expressions';
@@ -14,6 +15,8 @@ import { lowerPlace, rowOf } from './places';
 /** Builds the select list of the outermost query, and the shapes that say how to read it. */
 export class Projection {
   readonly columns: Sql[] = [];
+  /** Pairwise with `columns`. Undefined if a value has no type, and so reaches the application as the driver gave it. */
+  types: (StorageType | undefined)[] | undefined = [];
 
   constructor(
     private readonly block: Block,
@@ -21,7 +24,8 @@ export class Projection {
     private readonly chain: readonly Fetch[],
   ) {}
 
-  add(operand: Operand): number {
+  add(operand: Operand, readAs = operand.type): number {
+    this.types?.push(readAs);
     return this.columns.push(this.block.dialect.output(operand)) - 1;
   }
 
@@ -32,12 +36,17 @@ export class Projection {
         const { embeddable } = type;
         return this.#embeddable(embeddable, { column: (column) => operands[embeddable.columns.indexOf(column)].sql });
       }
-      case 'id':
-        return { kind: 'id', entity: type.entity, positions: operands.map((each) => this.add(each)) };
+      case 'id': {
+        const { entity } = type;
+        return { kind: 'id', entity, positions: operands.map((each, i) => this.add(each, entity.id.columns[i].type)) };
+      }
       case 'class':
         return { kind: 'type', root: type.root, position: this.add(operands[0]) };
+      case 'basic':
+        return { kind: 'value', type: type.basic, position: this.add(operands[0], type.basic.storage) };
       default:
-        return { kind: 'value', type: type.kind === 'basic' ? type.basic : undefined, position: this.add(operands[0]) };
+        this.types = undefined;
+        return { kind: 'value', type: undefined, position: this.add(operands[0]) };
     }
   }
 

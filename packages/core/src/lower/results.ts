@@ -21,6 +21,7 @@ import {
   type Sql,
   type SqlSelect,
 } from '../sql';
+import type { ResultTypes } from '../transport/types';
 import { Block } from './block';
 import type { Lowering } from './context';
 import type { EntityRow } from './entity-row';
@@ -47,6 +48,7 @@ import { withoutNeedlessNulls } from './sorting';
 
 export interface LoweredResults extends Pick<SelectPlan, 'items' | 'resultKey' | 'lockAfterwards'> {
   readonly query: SqlSelect;
+  readonly resultTypes: ResultTypes | undefined;
 }
 
 /** Lowers the outermost query, whose rows become results. */
@@ -114,7 +116,7 @@ class Results {
     const query = collection
       ? builder.finish(projection.columns, orderBy, {}, false)
       : this.#finish(builder, projection.columns, orderBy);
-    return { ...this.#describe(shapes), ...this.#lock(query, locked) };
+    return { ...this.#describe(shapes, projection), ...this.#lock(query, locked) };
   }
 
   /** The page is cut from the owners alone, and their collections are joined to that. */
@@ -170,7 +172,7 @@ class Results {
       where: conditions,
       orderBy: withoutNeedlessNulls(orderBy, from),
     };
-    return { ...this.#describe(shapes), query, lockAfterwards: false };
+    return { ...this.#describe(shapes, projection), query, lockAfterwards: false };
   }
 
   #count(): LoweredResults {
@@ -187,7 +189,8 @@ class Results {
       ? rows
       : { ...selectFrom({ ...rows, with: [] }, lowering.dialect, () => [count]), with: rows.with ?? [] };
     const shape: Shape = { kind: 'value', position: 0, type: plain.integer.basic };
-    return { query, items: [{ shape, alias: undefined }], lockAfterwards: false };
+    const resultTypes = [plain.integer.basic.storage];
+    return { query, items: [{ shape, alias: undefined }], resultTypes, lockAfterwards: false };
   }
 
   /** Starts a select of the results' keys, without the joins that serve only to fetch. */
@@ -249,9 +252,10 @@ class Results {
     return { ...query, distinct: false, groupBy: columns, orderBy: sorted };
   }
 
-  #describe(shapes: readonly Shape[]): Pick<LoweredResults, 'items' | 'resultKey'> {
+  #describe(shapes: readonly Shape[], { types }: Projection): Omit<LoweredResults, 'query' | 'lockAfterwards'> {
     const items = this.select.items.map(({ result, alias }) => ({ shape: shapeOf(result, shapes), alias }));
-    return { items, resultKey: this.#chain.length > 0 ? shapes.flatMap(identifyingPositions) : undefined };
+    const resultKey = this.#chain.length > 0 ? shapes.flatMap(identifyingPositions) : undefined;
+    return { items, resultKey, resultTypes: types };
   }
 
   /** A statement can lock only rows that it reads straight from their tables, one for one. */

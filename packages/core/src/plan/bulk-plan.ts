@@ -36,7 +36,7 @@ function stagedPlan(staged: Staged, { dialect }: Lowering, services: BulkService
   const read = services.render(staged.read);
   const writes = staged.writes.map((write) => ({
     ...write,
-    rendered: new Rendered(write.statement, dialect.spelling, false),
+    rendered: new Rendered(write.statement, dialect.spelling, { reusable: false }),
   }));
   const readers = staged.types.map((type) => cellReader(codecs, type));
   const readId = cellReader(codecs, entity.id.columns[0].type);

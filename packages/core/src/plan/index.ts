@@ -13,7 +13,7 @@ import { queryDialects } from '../dialect/query';
 import { lowerBulk, Lowering, lowerResults, type Target } from '../lower';
 import type { FilterModel, Model } from '../metamodel/model';
 import { print, Rendered, type Sql, startRun, tooLarge } from '../sql';
-import type { Codecs } from '../transport/types';
+import type { Codecs, ResultTypes } from '../transport/types';
 import { bulkPlan, type GenerateIds } from './bulk-plan';
 import type { CompiledQuery, Plan, PlanOptions } from './types';
 
@@ -78,14 +78,17 @@ export class QueryCompiler {
       this.#target,
       new Map(options.filters.map((filter) => [filter, this.#filter(filter)])),
     );
-    const render = (text: Sql): Rendered =>
-      new Rendered(lowering.recursive ? dialect.recursiveStatement(text) : text, dialect.spelling);
+    const render = (text: Sql, resultTypes?: ResultTypes): Rendered =>
+      new Rendered(lowering.recursive ? dialect.recursiveStatement(text) : text, dialect.spelling, {
+        reusable: true,
+        resultTypes,
+      });
     if (statement.kind !== 'select') {
       const services = { entity: statement.entity, codecs, generateIds: this.#generateIds, render };
       return bulkPlan(lowerBulk(lowering, statement), lowering, services);
     }
-    const { query, ...results } = lowerResults(lowering, statement, options);
-    const rendered = render(print(query, dialect, false));
+    const { query, resultTypes, ...results } = lowerResults(lowering, statement, options);
+    const rendered = render(print(query, dialect, false), resultTypes);
     const dependencies = { tables: lowering.tables, columns: lowering.columns };
     return {
       kind: 'select',

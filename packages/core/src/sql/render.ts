@@ -28,7 +28,7 @@ export class Rendered {
   constructor(
     private readonly root: Sql,
     private readonly spelling: Spelling,
-    private readonly reusable = true,
+    private readonly traits: Omit<Statement, 'sql'>,
   ) {
     this.#example = this.#render((choice) => choice.example);
   }
@@ -86,7 +86,8 @@ export class Rendered {
         cure: 'Pass them as one list, to IN.',
       });
     }
-    const reusable = this.reusable && getters.length <= MAX_REUSABLE_BINDINGS;
-    return { statement: { sql: texts.join(''), reusable }, getters };
+    const { resultTypes } = this.traits;
+    const reusable = this.traits.reusable && getters.length <= MAX_REUSABLE_BINDINGS;
+    return { statement: { sql: texts.join(''), reusable, resultTypes }, getters };
   }
 }

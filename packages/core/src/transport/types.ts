@@ -16,7 +16,12 @@ export interface Statement {
   readonly sql: string;
   /** Whether the same text is likely to come again, which makes it worth preparing. */
   readonly reusable: boolean;
+  /** Present if every cell goes through `Codecs`, so that a driver may give it in any form which they read. */
+  readonly resultTypes?: ResultTypes | undefined;
 }
+
+/** What each result column is read as. A discriminator has no type. */
+export type ResultTypes = readonly (StorageType | undefined)[];
 
 export interface StatementOptions {
   /** The statement is cancelled in the database after this time. */

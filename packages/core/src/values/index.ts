@@ -7,6 +7,7 @@ export { type Key, keyOf, sameStored } from './stored';
 export {
   FIRST_INSTANT,
   formatTimestamp,
+  instantOf,
   isDateText,
   LAST_INSTANT,
   millisOf,

@@ -21,12 +21,17 @@ function pairAt(text: string, at: number): number {
 
 /** Days since 1970 of the `YYYY-MM-DD` that starts the text, or NaN if the calendar has no such day. */
 function epochDayOf(text: string): number {
-  const year = pairAt(text, 0) * 100 + pairAt(text, 2);
-  const month = pairAt(text, 5);
-  const day = pairAt(text, 8);
-  if (year < 1 || month < 1 || month > 12 || day < 1 || text.charCodeAt(4) !== 45 || text.charCodeAt(7) !== 45) {
-    return NaN;
-  }
+  if (text.charCodeAt(4) !== 45 || text.charCodeAt(7) !== 45) return NaN;
+  return epochDay(pairAt(text, 0) * 100 + pairAt(text, 2), pairAt(text, 5), pairAt(text, 8));
+}
+
+/** Epoch milliseconds, or NaN if the calendar has no such day. */
+export function instantOf(year: number, month: number, day: number, millisOfDay: number): number {
+  return epochDay(year, month, day) * DAY + millisOfDay;
+}
+
+function epochDay(year: number, month: number, day: number): number {
+  if (year < 1 || month < 1 || month > 12 || day < 1) return NaN;
   const isLeapDay = month === 2 && day === 29 && year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
   if (day > MONTH_LENGTHS[month] && !isLeapDay) return NaN;
   // Counting years from March puts the leap day last. Date.UTC is slower, and reads year 50 as 1950.
@@ -100,8 +105,8 @@ export function formatTimestamp(stored: StoredTimestamp): string {
 }
 
 /** The inverse of `epochDayOf`. It takes a fifth of the time of `toISOString`. */
-function formatEpochDay(epochDay: number): string {
-  const days = epochDay + 719_468;
+function formatEpochDay(since1970: number): string {
+  const days = since1970 + 719_468;
   const era = (days / 146_097) | 0;
   const dayOfEra = days - era * 146_097;
   const leapDays = ((dayOfEra / 1460) | 0) - ((dayOfEra / 36_524) | 0) + ((dayOfEra / 146_096) | 0);

@@ -56,8 +56,7 @@ const family = {
   aggregate,
   inList,
   // The driver is quicker to take text than to piece a date together.
-  output: ({ sql: column, type }) =>
-    type?.name === 'timestamp' || type?.name === 'date' ? call('concat', column) : column,
+  output: ({ sql: column, type }) => (type?.name === 'date' ? call('concat', column) : column),
   // A number would travel as a double, which LIMIT refuses.
   rowCount: (count) => slot((run) => String(count(run))),
 

@@ -1,8 +1,10 @@
 import type { EventEmitter } from 'node:events';
+import { isDeepStrictEqual } from 'node:util';
 import type { StorageType, ValueType } from '../../values';
 import { codecsOf, mysqlWriters } from '../codecs';
-import type { BeginOptions, Binding, Row, Statement, StatementOptions } from '../types';
+import type { BeginOptions, Binding, ResultTypes, Row, Statement, StatementOptions } from '../types';
 import { type Driver, type Link, type LinkContext, LinkFault, type Results, type RowSource, type Want } from './driver';
+import { RowDecoder, type Field } from './mysql-decoder';
 import { diagnose, type MysqlError } from './mysql-errors';
 import { MysqlRows } from './mysql-rows';
 import { StatementCache } from './statement-cache';
@@ -14,21 +16,20 @@ interface Header {
   readonly serverStatus: number;
   readonly info?: string;
 }
-interface Field {
-  readonly name: string;
-  readonly columnType: number;
-  readonly extendedFormat?: string;
-}
 type Callback = (error: MysqlError | null, result: Row[] | Header, fields?: Field[]) => void;
 type Request = { readonly sql: string };
+
+interface Execution extends EventEmitter {
+  buildParserFromFields(): new (fields: Field[]) => RowDecoder;
+}
 
 interface MysqlConnection extends EventEmitter {
   readonly config: Readonly<Record<string, unknown>>;
   readonly threadId: number;
   readonly stream: { destroy(): void };
   query(request: Request, callback: Callback): EventEmitter;
-  execute(request: Request, values: readonly Binding[], callback?: Callback): EventEmitter;
-  unprepare(request: Request): void;
+  execute(request: Request | string, values: readonly Binding[], callback?: Callback): Execution;
+  unprepare(request: Request | string): void;
   pause(): void;
   resume(): void;
 }
@@ -52,6 +53,18 @@ const ROW_SETTINGS = {
   jsonStrings: true,
   typeCast: true,
 };
+
+/** A row with a cell of each kind. */
+const PROBE = {
+  sql:
+    "select cast('2001-02-03 04:05:06.007' as datetime(3)), cast('2001-02-03' as date), cast('04:05' as time), " +
+    "null, -1, 1.5, 1.5e0, ?, x'62'",
+  types: [{ name: 'timestamp' }] satisfies ResultTypes,
+  row: [981_173_106_007, '2001-02-03', '04:05:00', null, -1, '1.5', 1.5, 'a', Buffer.from('b')],
+};
+
+/** By knex. mysql2 does not document how to replace its parser, so a version is tried before it is trusted. */
+const takesDecoders = new WeakMap<object, boolean>();
 
 const typesByCode: Readonly<Record<number, ValueType | undefined>> = {
   1: 'integer',
@@ -78,17 +91,20 @@ class MysqlLink implements Link {
   inTransaction = false;
   configuresReads = false;
   #hasSwitchedZone = false;
+  #decodes = true;
   readonly #statements: StatementCache<Request>;
 
   constructor(
     private readonly raw: MysqlConnection,
     private readonly context: LinkContext,
   ) {
-    this.#statements = new StatementCache(MAX_PREPARED, (request) => raw.unprepare(request));
+    this.#statements = new StatementCache(MAX_PREPARED, (request) => this.#unprepare(request));
   }
 
-  /** The session's zone shifts every TIMESTAMP column, and is what a default of `now()` writes. */
   async initialize(): Promise<void> {
+    const { client } = this.context;
+    takesDecoders.set(client, (this.#decodes = takesDecoders.get(client) ?? (await this.#tryDecoder())));
+    // The session's zone shifts every TIMESTAMP column, and is what a default of `now()` writes.
     const sql = "select if(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone)";
     const [[zone]] = await this.send('rows', { sql, reusable: false }, []);
     if (zone === 'UTC' || zone === '+00:00') return;
@@ -108,38 +124,40 @@ class MysqlLink implements Link {
     await this.control('set time_zone = @dormouse_zone');
   }
 
-  send<W extends Want>(want: W, { sql, reusable }: Statement, bindings: readonly Binding[]): Promise<Results[W]> {
+  send<W extends Want>(want: W, statement: Statement, bindings: readonly Binding[]): Promise<Results[W]> {
     return new Promise((resolve, reject) => {
+      const { sql, reusable, resultTypes } = statement;
       const keeps = reusable && this.context.preparedStatements !== false;
       const isText = !keeps && bindings.length === 0;
       const attempt = (mayRetry: boolean): void => {
         const request = keeps ? this.#kept(sql) : this.#request(sql);
         const callback: Callback = (error, result, fields) => {
-          if (!keeps && !isText && !error?.fatal) this.raw.unprepare(request);
+          if (!keeps && !isText && !error?.fatal) this.#unprepare(request);
           if (!error) return resolve(this.#resultOf(want, result, fields) as Results[W]);
           if (!mayRetry || !PREPARATION_ERRORS.has(error.errno ?? 0)) return reject(error);
           this.#statements.clear();
           attempt(false);
         };
         if (isText) this.raw.query(request, callback);
-        else this.raw.execute(request, bindings, callback);
+        else if (want === 'write') this.raw.execute(sql, bindings, callback);
+        else this.#execute(request, resultTypes, bindings, callback);
       };
       attempt(!isText);
     });
   }
 
-  stream({ sql }: Statement, bindings: readonly Binding[]): RowSource {
+  stream({ sql, resultTypes }: Statement, bindings: readonly Binding[]): RowSource {
     const request = this.#request(sql);
     let rows: MysqlRows | undefined;
     return {
-      next: () => (rows ??= new MysqlRows(this.raw, this.raw.execute(request, bindings))).next(),
+      next: () => (rows ??= new MysqlRows(this.raw, this.#execute(request, resultTypes, bindings))).next(),
       close: async () => {
         await withWatchdog(
           DISCARD_MS,
           () => this.#cancel(),
           () => rows?.discardRest(),
         );
-        this.raw.unprepare(request);
+        this.#unprepare(request);
       },
     };
   }
@@ -186,6 +204,28 @@ class MysqlLink implements Link {
   destroy(): void {
     // The driver's own destroy() would leave a statement under way waiting for ever.
     this.raw.stream.destroy();
+  }
+
+  async #tryDecoder(): Promise<boolean> {
+    const statement = { sql: PROBE.sql, reusable: false, resultTypes: PROBE.types };
+    const rows = await this.send('rows', statement, ['a']).catch((error: MysqlError) => {
+      if (error.fatal) throw error;
+      return [];
+    });
+    return Array.isArray(rows[0]) && isDeepStrictEqual([...rows[0]], PROBE.row);
+  }
+
+  #execute(request: Request, types: ResultTypes | undefined, bindings: readonly Binding[], done?: Callback): Execution {
+    if (!types || !this.#decodes) return this.raw.execute(request, bindings, done);
+    const execution = this.raw.execute(request.sql, bindings, done);
+    execution.buildParserFromFields = () => RowDecoder.bind(undefined, types);
+    return execution;
+  }
+
+  /** The driver files a statement by its settings too. */
+  #unprepare(request: Request): void {
+    this.raw.unprepare(request);
+    this.raw.unprepare(request.sql);
   }
 
   /** Overrides the connection's settings that change how rows look. The driver copies each for every statement. */
