@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { Entry } from '../context';
+import { Entry, Standing } from '../context';
 import { IllegalArgumentException } from '../errors';
 import { AssociationWriter, ChangeSet, ColumnCodecs, givenValue, idMissing, Journal, keyOfHeld } from '../flush';
 import { lacksId, uniqueKeysOf, type BasicField, type Cell, type Layout, type ToOneField } from '../flush';
@@ -242,7 +242,7 @@ export class StatelessWriter {
   #newEntry(instance: object, method: string): Entry {
     const entity = this.writer.entityOf(instance, method);
     if (entity.abstract) throw abstractEntity(entity);
-    return new Entry(entity, instance, 'new', NO_ID);
+    return new Entry(Standing.of(entity, 'new'), instance, NO_ID);
   }
 
   #withVersion(entry: Entry, method: string): Entry {

@@ -2,59 +2,43 @@ import type { PluralAttribute, ToOneAttribute } from '../metamodel/attributes';
 import type { EntityModel } from '../metamodel/model';
 import { sameStored } from '../values';
 import type { Stored } from '../values/types';
-
-/** `new` is persisted but not yet inserted; `removed` is not yet deleted; `detached` has left the context. */
-export type Status = 'new' | 'managed' | 'removed' | 'detached';
+import type { Standing, Status } from './standing';
 
 /** A collection as the database holds it. */
-export interface StoredCollection {
-  /** Entities; for an element collection, each element as `Stored[]` in the order of its columns. */
-  readonly elements: readonly unknown[];
-  /** Pairwise with `elements`: the order column's number, or the map key's columns as `Stored[]`. */
-  readonly keys: readonly unknown[] | undefined;
+export class StoredCollection {
+  constructor(
+    /** Entities; for an element collection, each element as `Stored[]` in the order of its columns. */
+    readonly elements: readonly unknown[],
+    /** Pairwise with `elements`: the order column's number, or the map key's columns as `Stored[]`. */
+    readonly keys: readonly unknown[] | undefined,
+  ) {}
 }
 
 const OWN = -1;
-/** One array for each width of snapshot. */
-const glimpses: Stored[][] = [];
 
 const READ_ONLY = 1;
 const INCOMPLETE = 2;
 const STREAMED = 4;
 
-/** All of an entry but its instance and its row. Most entries are alike in this, and share one, so that they stay small. */
-interface Standing {
-  readonly entity: EntityModel;
-  status: Status;
-  flags: number;
-  /** Once it has either of these, it belongs to one entry. */
-  links: Map<ToOneAttribute, object | null> | undefined;
-  collections: Map<PluralAttribute, StoredCollection> | undefined;
-}
-
-const sharedStandings = new WeakMap<EntityModel, Record<Status, Standing[]>>();
-
-function sharedStanding(entity: EntityModel, status: Status, flags: number): Standing {
-  let shared = sharedStandings.get(entity);
-  if (!shared) sharedStandings.set(entity, (shared = { new: [], managed: [], removed: [], detached: [] }));
-  return (shared[status][flags] ??= { entity, status, flags, links: undefined, collections: undefined });
-}
-
 /** What the persistence context knows of one entity. */
 export class Entry {
   #standing: Standing;
-  /** The snapshot, or a shelf that holds it at `#offset`. */
   #cells: Stored[];
-  #offset = OWN;
+  #offset: number;
 
+  /**
+   * With an `offset`, the snapshot lies in a shelf that many share, until something needs to keep or change it. Most
+   * entities of a large result are only read, and an array each is a tenth of their memory.
+   */
   constructor(
-    entity: EntityModel,
+    standing: Standing,
     readonly instance: object,
-    status: Status,
-    snapshot: Stored[],
+    cells: Stored[],
+    offset = OWN,
   ) {
-    this.#cells = snapshot;
-    this.#standing = sharedStanding(entity, status, 0);
+    this.#standing = standing;
+    this.#cells = cells;
+    this.#offset = offset;
   }
 
   get entity(): EntityModel {
@@ -66,7 +50,7 @@ export class Entry {
   }
 
   set status(status: Status) {
-    this.change(status, this.#standing.flags);
+    this.#standing = this.#standing.with(status, this.#standing.flags);
   }
 
   /**
@@ -84,38 +68,25 @@ export class Entry {
     this.#offset = OWN;
   }
 
-  /** The snapshot for a look that ends before the next one begins. It leaves a shelved snapshot where it is. */
-  get glimpse(): readonly Stored[] {
-    const cells = this.#cells;
-    const offset = this.#offset;
-    if (offset === OWN) return cells;
-    const width = this.entity.columns.length;
-    const copy = (glimpses[width] ??= cells.slice(0, width));
-    for (let i = 0; i < width; i++) copy[i] = cells[offset + i];
-    return copy;
+  /** Holds the snapshot at `offset`. Unlike `snapshot`, it leaves a shelved one where it is. */
+  get cells(): readonly Stored[] {
+    return this.#cells;
+  }
+
+  get offset(): number {
+    return this.#offset === OWN ? 0 : this.#offset;
   }
 
   /** The id, in stored form. */
   get key(): Stored[] {
-    const start = Math.max(this.#offset, 0);
-    return this.#cells.slice(start, start + this.entity.id.columns.length);
+    const { offset } = this;
+    return this.#cells.slice(offset, offset + this.entity.id.columns.length);
   }
 
   /** Whether the snapshot holds this row. What a read-only entry does not keep counts as null. */
   agreesWith(row: readonly Stored[]): boolean {
     const { snapshot } = this;
     return row.every((value, column) => sameStored(value, snapshot[column] ?? null));
-  }
-
-  /**
-   * Moves the snapshot into an array that many share, until something needs to keep or change it. Most entities of a
-   * large result are only read, and an array each is a tenth of their memory.
-   */
-  shelve(shelf: Stored[], offset: number): void {
-    const cells = this.#cells;
-    for (let i = 0; i < cells.length; i++) shelf[offset + i] = cells[i];
-    this.#cells = shelf;
-    this.#offset = offset;
   }
 
   /** A flush must not compare it with its snapshot: it has none, or it is `incomplete`. */
@@ -150,40 +121,25 @@ export class Entry {
    * key is in another table or is not the target's id, or a filter hid its target. Otherwise undefined.
    */
   storedLink(attribute: ToOneAttribute): object | null | undefined {
-    return this.#standing.links?.get(attribute);
+    return this.#standing.noteOn(attribute) as object | null | undefined;
   }
 
   setStoredLink(attribute: ToOneAttribute, held: object | null | undefined): void {
-    if (held !== undefined) (this.own().links ??= new Map()).set(attribute, held);
-    else this.#standing.links?.delete(attribute);
+    this.#standing = this.#standing.withNote(attribute, held);
   }
 
   /** Undefined until the collection has been loaded or written. */
   storedCollection(attribute: PluralAttribute): StoredCollection | undefined {
-    return this.#standing.collections?.get(attribute);
+    return this.#standing.noteOn(attribute) as StoredCollection | undefined;
   }
 
   setStoredCollection(attribute: PluralAttribute, stored: StoredCollection | undefined): void {
-    if (stored) (this.own().collections ??= new Map()).set(attribute, stored);
-    else this.#standing.collections?.delete(attribute);
+    this.#standing = this.#standing.withNote(attribute, stored);
   }
 
-  // These are not #private, as a class with such methods adds a field to every instance.
-
+  // Not #private, as a class with such a method adds a field to every instance.
   private flag(flag: number, on: boolean): void {
     const { status, flags } = this.#standing;
-    this.change(status, on ? flags | flag : flags & ~flag);
-  }
-
-  private change(status: Status, flags: number): void {
-    const standing = this.#standing;
-    if (!standing.links && !standing.collections) this.#standing = sharedStanding(standing.entity, status, flags);
-    else [standing.status, standing.flags] = [status, flags];
-  }
-
-  private own(): Standing {
-    const { entity, status, flags, links, collections } = this.#standing;
-    if (!links && !collections) this.#standing = { entity, status, flags, links, collections };
-    return this.#standing;
+    this.#standing = this.#standing.with(status, on ? flags | flag : flags & ~flag);
   }
 }

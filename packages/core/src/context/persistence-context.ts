@@ -4,11 +4,15 @@ import { keyOf } from '../values';
 import type { Stored } from '../values/types';
 import type { Entry } from './entry';
 import { holderOf, valueOf } from './fields';
+import { KeyMap } from './key-map';
 
 /** The identity map: at most one entry, and so one instance, for each row. */
 export class PersistenceContext {
   /** By the root of the hierarchy, then by `keyOf` the id. */
-  readonly #byId = new Map<EntityModel, Map<unknown, Entry>>();
+  readonly #byId = new Map<EntityModel, KeyMap<Entry>>();
+  /** Row after row asks for the same hierarchy. */
+  #latestRoot: EntityModel | undefined;
+  #latest: KeyMap<Entry> | undefined;
   /** Persisted entities that have no id yet. All others are found by their id, which spares a map entry for each. */
   #withoutId: Map<object, Entry> | undefined;
   /** Counts the times it was cleared, so that work begun before can tell. */
@@ -19,14 +23,16 @@ export class PersistenceContext {
   constructor(readonly model: Model) {}
 
   /** The entries of one hierarchy, by `keyOf` their id. */
-  hierarchy(entity: EntityModel): Map<unknown, Entry> {
-    let entries = this.#byId.get(entity.root);
-    if (!entries) this.#byId.set(entity.root, (entries = new Map()));
-    return entries;
+  hierarchy({ root }: EntityModel): KeyMap<Entry> {
+    if (root === this.#latestRoot) return this.#latest!;
+    let entries = this.#byId.get(root);
+    if (!entries) this.#byId.set(root, (entries = new KeyMap()));
+    this.#latestRoot = root;
+    return (this.#latest = entries);
   }
 
   /** Every hierarchy that has been touched, by its root. Entities without an id are not among them. */
-  get hierarchies(): ReadonlyMap<EntityModel, ReadonlyMap<unknown, Entry>> {
+  get hierarchies(): ReadonlyMap<EntityModel, KeyMap<Entry>> {
     return this.#byId;
   }
 
@@ -85,9 +91,10 @@ export class PersistenceContext {
 
   /** Detaches everything. An entity that the application keeps does not then keep the others alive. */
   clear(reason: string): void {
-    for (const entries of this.#byId.values()) for (const entry of entries.values()) this.#end(entry, reason);
+    for (const entries of this.#byId.values()) for (const entry of entries) this.#end(entry, reason);
     for (const entry of this.withoutId) this.#end(entry, reason);
     this.#byId.clear();
+    this.#latestRoot = this.#latest = undefined;
     this.#withoutId = undefined;
     this.epoch++;
     this.endReason = reason;

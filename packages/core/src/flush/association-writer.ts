@@ -1,4 +1,4 @@
-import { targetOf, valueOf, type Entry, type StoredCollection } from '../context';
+import { targetOf, valueOf, StoredCollection, type Entry } from '../context';
 import type { LinkTable, PluralAttribute, ToOneAttribute } from '../metamodel/attributes';
 import type { Stored } from '../values/types';
 import { CellKeys, type Cell } from './cells';
@@ -100,14 +100,10 @@ export class AssociationWriter {
       });
     };
     const { element, key, indexColumns } = field;
-    return {
-      elements: element ? cellsOf(element, elements, before?.elements) : elements.slice(),
-      keys: key
-        ? cellsOf(key, keys ?? [], before?.keys)
-        : indexColumns.length > 0
-          ? elements.map((_, i) => i)
-          : undefined,
-    };
+    return new StoredCollection(
+      element ? cellsOf(element, elements, before?.elements) : elements.slice(),
+      key ? cellsOf(key, keys ?? [], before?.keys) : indexColumns.length > 0 ? elements.map((_, i) => i) : undefined,
+    );
   }
 
   #link(entry: Entry, change: CollectionChange, link: LinkTable, now: StoredCollection): boolean {

@@ -12,16 +12,18 @@ import { BasicField, givenValue, keyOfHeld, requireTarget, type References } fro
 import type { Journal } from './journal';
 import type { Layout, Layouts } from './layout';
 import { inOrder } from './order';
-import type { RowChange } from './row-change';
+import { RowChange } from './row-change';
 import { nextVersion } from './versions';
 
 /** An entity and the row that becomes its snapshot. */
-interface Written {
-  readonly entry: Entry;
-  readonly layout: Layout;
-  readonly row: Cell[];
-  /** The statements of a new row. Absent for an update. */
-  readonly inserts: readonly TableForm[] | undefined;
+class Written {
+  constructor(
+    readonly entry: Entry,
+    readonly layout: Layout,
+    readonly row: Cell[],
+    /** The statements of a new row. Absent for an update. */
+    readonly inserts: readonly TableForm[] | undefined,
+  ) {}
 }
 
 /** Whether a generated id has yet to be given. Fields often start as 0, which no generator gives. */
@@ -65,7 +67,7 @@ export class ChangeSet implements References {
       const row = this.#newRow(layout, entry.instance);
       const inserts = overwritten ? layout.forms.upsert(row, overwritten(entry)) : layout.forms.insert(row);
       if (layout.referenced || layout.plurals.length + layout.links.length > 0) this.#newRows.set(entry.instance, row);
-      this.#written.push({ entry, layout, row, inserts });
+      this.#written.push(new Written(entry, layout, row, inserts));
       deepest = Math.max(deepest, layout.derivation);
     }
     const written = first === 0 ? this.#written : this.#written.slice(first);
@@ -101,7 +103,7 @@ export class ChangeSet implements References {
       field.write(instance, row);
     }
     for (const field of layout.toOnes) {
-      if (field.unchanged(instance, snapshot, entry)) continue;
+      if (field.unchanged(instance, snapshot, 0, entry)) continue;
       if (field.identifying) throw idChanged(field.attribute.label);
       field.write(instance, row, this);
     }
@@ -127,7 +129,7 @@ export class ChangeSet implements References {
       for (const position of table.readBack) row[position] = new Pending();
       this.#add(table, snapshot, row, instance);
     }
-    this.#written.push({ entry, layout, row, inserts: undefined });
+    this.#written.push(new Written(entry, layout, row, undefined));
   }
 
   /** Deletes the row, or marks it as deleted if the entity is `@SoftDelete`. */
@@ -259,7 +261,7 @@ export class ChangeSet implements References {
   }
 
   #add({ form, readBack }: TableForm, before: Cell[] | undefined, after: Cell[] | undefined, instance: object): void {
-    const change = { form, before, after, instance };
+    const change = new RowChange(form, before, after, instance);
     for (const position of readBack) (after![position] as Pending).source = change;
     this.changes.push(change);
   }

@@ -30,8 +30,7 @@ export class BasicField {
   readonly type: BasicType;
   /** Absent inside an embeddable. */
   readonly #name: string | undefined;
-  /** Present if the field is the entity's own and holds the stored value itself, so that `===` proves it unchanged. */
-  readonly plainName: string | undefined;
+  readonly #plain: boolean;
   /** The column takes null, for the sake of other subclasses, but the attribute does not. */
   readonly #required: boolean;
 
@@ -41,7 +40,7 @@ export class BasicField {
   ) {
     this.type = attribute.type;
     this.#name = attribute.path.length === 1 ? attribute.name : undefined;
-    this.plainName = attribute.type.plain ? this.#name : undefined;
+    this.#plain = attribute.type.plain;
     this.#required = !attribute.optional && attribute.column.nullable;
   }
 
@@ -49,10 +48,11 @@ export class BasicField {
     return this.#name === undefined ? valueOf(instance, this.attribute) : (instance as Fields)[this.#name];
   }
 
-  unchanged(instance: object, row: readonly Stored[]): boolean {
+  /** The row starts at `offset` in `cells`. */
+  unchanged(instance: object, cells: readonly Stored[], offset = 0): boolean {
     const value = this.get(instance);
-    const stored = row[this.position];
-    return (value === null && stored === null) || this.type.matches(value, stored);
+    const stored = cells[offset + this.position];
+    return (value === stored && (this.#plain || value === null)) || this.type.matches(value, stored);
   }
 
   write(instance: object, row: Cell[]): void {
@@ -104,32 +104,29 @@ export class ToOneField {
   }
 
   /** The key that the row holds; null if it refers to nothing. */
-  storedKey(row: readonly Stored[]): Stored[] | null {
-    const key = this.positions.map((position) => row[position]);
+  storedKey(cells: readonly Stored[], offset = 0): Stored[] | null {
+    const key = this.positions.map((position) => cells[offset + position]);
     return key.includes(null) ? null : key;
   }
 
   /** False, too, where only the target's row could tell. */
-  unchanged(instance: object, row: readonly Stored[], entry?: Entry): boolean {
+  unchanged(instance: object, cells: readonly Stored[], offset = 0, entry?: Entry): boolean {
     const held = this.get(instance);
     const { positions, attribute } = this;
+    const first = cells[offset + positions[0]];
     if (held == null) {
       // Leaving a collection empties this side, but an id stays what it is.
       return (
-        this.identifying ||
-        row[positions[0]] === null ||
-        this.storedKey(row) === null ||
-        entry?.storedLink(attribute) === null
+        this.identifying || first === null || !this.storedKey(cells, offset) || entry?.storedLink(attribute) === null
       );
     }
     if (!this.link.referencesId) return sameTarget(held, entry?.storedLink(attribute), attribute.target);
-    if (held instanceof Ref && held.hasKey(row[positions[0]])) return true;
+    if (held instanceof Ref && held.hasKey(first)) return true;
     const target = held instanceof Ref && held.address ? undefined : (targetOf(held) as Fields | null);
-    if (target && this.#targetId !== undefined && target[this.#targetId] === row[positions[0]])
-      return row[positions[0]] !== null;
+    if (target && this.#targetId !== undefined && target[this.#targetId] === first) return first !== null;
     const key = keyOfHeld(held, attribute.target, attribute.label);
-    if (!key) return targetOf(held) === null && this.storedKey(row) === null;
-    for (let i = 0; i < positions.length; i++) if (!sameStored(key[i], row[positions[i]])) return false;
+    if (!key) return targetOf(held) === null && !this.storedKey(cells, offset);
+    for (let i = 0; i < positions.length; i++) if (!sameStored(key[i], cells[offset + positions[i]])) return false;
     return true;
   }
 
@@ -141,7 +138,10 @@ export class ToOneField {
       ? references.idOf(held, target, label)
       : references.cellsOf(held, target, link.targetColumns, label);
     if (!cells && this.#required) requireValue(instance, attribute);
-    if (cells || !this.identifying) for (const i of this.#written) row[this.positions[i]] = cells ? cells[i] : null;
+    if (cells || !this.identifying) {
+      const written = this.#written;
+      for (let i = 0; i < written.length; i++) row[this.positions[written[i]]] = cells ? cells[written[i]] : null;
+    }
   }
 }
 

@@ -2,7 +2,6 @@ import { valueOf, type Entry } from '../context';
 import type { ToOneAttribute } from '../metamodel/attributes';
 import type { EntityModel, Model } from '../metamodel/model';
 import type { Column } from '../metamodel/tables';
-import type { Fields } from '../support';
 import { positionsOf } from './cells';
 import { EntityForms } from './entity-forms';
 import { BasicField, sameTarget, ToOneField } from './fields';
@@ -20,13 +19,9 @@ export interface Watch {
 
 /** The dirty check. It allocates nothing for an unchanged entity with simple keys, and may err towards true. */
 export function differs(entry: Entry, { basics, toOnes, links, plurals }: Watch): boolean {
-  const { instance, glimpse: snapshot } = entry;
-  for (let i = 0; i < basics.length; i++) {
-    const { plainName, position } = basics[i];
-    if (plainName !== undefined && (instance as Fields)[plainName] === snapshot[position]) continue;
-    if (!basics[i].unchanged(instance, snapshot)) return true;
-  }
-  for (let i = 0; i < toOnes.length; i++) if (!toOnes[i].unchanged(instance, snapshot, entry)) return true;
+  const { instance, cells, offset } = entry;
+  for (let i = 0; i < basics.length; i++) if (!basics[i].unchanged(instance, cells, offset)) return true;
+  for (let i = 0; i < toOnes.length; i++) if (!toOnes[i].unchanged(instance, cells, offset, entry)) return true;
   for (let i = 0; i < links.length; i++) if (!linkUnchanged(entry, links[i])) return true;
   for (let i = 0; i < plurals.length; i++) if (!plurals[i].unchanged(entry)) return true;
   return false;

@@ -2,7 +2,7 @@ import type { LinkTable } from '../metamodel/attributes';
 import type { Column } from '../metamodel/tables';
 import { CellKeys, positionsOf, type Cell } from './cells';
 import { uniqueKeysOf } from './key-rules';
-import { BoundedCache, type FormOptions, type Forms, type RowChange, type RowForm } from './row-change';
+import { BoundedCache, type FormOptions, type Forms, RowChange, type RowForm } from './row-change';
 
 /** The rows of a join table or collection table. Each is laid out as owner, index, element. */
 export class LinkRows {
@@ -36,7 +36,7 @@ export class LinkRows {
 
   insert(row: readonly Cell[]): RowChange {
     const form = this.#form('insert', () => ({ kind: 'insert', set: [...new Set(this.#columns)] }));
-    return { form, before: undefined, after: row, instance: undefined };
+    return new RowChange(form, undefined, row);
   }
 
   /** Makes sure of a row that may exist already. */
@@ -46,26 +46,26 @@ export class LinkRows {
       return [this.delete(row), this.insert(row)];
     }
     const form = this.#form('ensure', () => ({ kind: 'upsert', set: this.#identity }));
-    return [{ form, before: undefined, after: row, instance: undefined }];
+    return [new RowChange(form, undefined, row)];
   }
 
   delete(row: readonly Cell[]): RowChange {
     const [nulls, match] = this.#matching(row);
     const form = this.#form(`delete${nulls}`, () => ({ kind: 'delete', stage: 'first', ...match() }));
-    return { form, before: row, after: undefined, instance: undefined };
+    return new RowChange(form, row, undefined);
   }
 
   /** Deletes all rows of an owner. */
   clear(owner: readonly Cell[]): RowChange {
     const form = this.#form('clear', () => ({ kind: 'delete', stage: 'first', where: this.link.columns }));
-    return { form, before: owner, after: undefined, instance: undefined };
+    return new RowChange(form, owner, undefined);
   }
 
   /** For the inverse side, which writes only the index of a row that the other side inserts. */
   reindex(row: readonly Cell[]): RowChange {
     const where = [...this.link.columns, ...this.elementColumns];
     const form = this.#form('reindex', () => ({ kind: 'update', stage: 'last', set: this.indexColumns, where }));
-    return { form, before: row, after: row, instance: undefined };
+    return new RowChange(form, row, row);
   }
 
   /** The fewest changes that turn one owner's rows from `before` into `after`. */
@@ -112,7 +112,7 @@ export class LinkRows {
     const [nulls, match] = this.#matching(before);
     const key = `update${nulls}/${set.map((column) => this.#positions.get(column))}`;
     const form = this.#form(key, () => ({ kind: 'update', set, mustMatch: true, ...match() }));
-    return { form, before, after, instance: undefined };
+    return new RowChange(form, before, after);
   }
 
   #matching(row: readonly Cell[]): [nulls: string, match: () => Partial<FormOptions>] {

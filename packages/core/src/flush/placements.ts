@@ -3,6 +3,7 @@ import type { Column } from '../metamodel/tables';
 import { positionsOf, type Cell } from './cells';
 import type { ChangeSet } from './change-set';
 import type { PluralField } from './plural-field';
+import { RowChange } from './row-change';
 
 interface Move {
   before?: readonly Cell[];
@@ -56,7 +57,7 @@ export class Placements {
         positions: positionsOf(where),
         label,
       });
-      changes.push({ form, before: owner, after: undefined, instance: undefined });
+      changes.push(new RowChange(form, owner, undefined));
     }
   }
 
@@ -75,7 +76,7 @@ export class Placements {
       const form = forms.placement(
         after ? { set: this.#columns, mustMatch: field.owning } : { setNull, where: this.#keyColumns },
       );
-      changeSet.changes.push({ form, before: row(before), after: row(after), instance });
+      changeSet.changes.push(new RowChange(form, row(before), row(after), instance));
     }
   }
 

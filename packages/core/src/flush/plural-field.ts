@@ -10,26 +10,31 @@ import { keyOfHeld } from './fields';
 import { valueLayout, type Referral, type ValueLayout } from './value-layout';
 
 /** A collection as the application has it. */
-export interface Contents {
-  readonly elements: readonly unknown[];
-  /** Of a map, pairwise with `elements`. */
-  readonly keys: readonly unknown[] | undefined;
-}
-
-/** How one collection differs from what the database holds. */
-export interface CollectionChange {
-  readonly field: PluralField;
-  /** All of it; of an unloaded one, what has been added. */
-  readonly contents: Contents;
-  /** Absent if it is not loaded, so that only `added` and `removed` are known. */
-  readonly stored: StoredCollection | undefined;
-  /** The entities that joined and left. Both are empty for an element collection. */
-  readonly added: readonly object[];
-  readonly removed: readonly object[];
+export class Contents {
+  constructor(
+    readonly elements: readonly unknown[],
+    /** Of a map, pairwise with `elements`. */
+    readonly keys: readonly unknown[] | undefined,
+  ) {}
 }
 
 const none: readonly never[] = [];
-const EMPTY: Contents & StoredCollection = { elements: none, keys: undefined };
+const EMPTY = new Contents(none, undefined);
+
+/** How one collection differs from what the database holds. */
+export class CollectionChange {
+  /** The entities that joined and left. Both are empty for an element collection. */
+  added: readonly object[] = none;
+  removed: readonly object[] = none;
+
+  constructor(
+    readonly field: PluralField,
+    /** All of it; of an unloaded one, what has been added. */
+    readonly contents: Contents,
+    /** Absent if it is not loaded, so that only `added` and `removed` are known. */
+    readonly stored: StoredCollection | undefined,
+  ) {}
+}
 
 /** A to-many association or an element collection. */
 export class PluralField {
@@ -64,10 +69,10 @@ export class PluralField {
     if (this.attribute.mapKey) {
       const map = held instanceof CollectionMap ? held.entries : held;
       if (kindIs(map, 'Map')) {
-        return { elements: [...(map as Map<never, never>).values()], keys: [...(map as Map<never, never>).keys()] };
+        return new Contents([...(map as Map<never, never>).values()], [...(map as Map<never, never>).keys()]);
       }
     } else if (held instanceof Collection || Array.isArray(held)) {
-      return { elements: held instanceof Collection ? held.elements : held, keys: undefined };
+      return new Contents(held instanceof Collection ? held.elements : held, undefined);
     }
     const { label, mapKey, lazy } = this.attribute;
     const wanted = mapKey ? (lazy ? 'a CollectionMap' : 'a Map') : lazy ? 'a Collection' : 'an array';
@@ -126,13 +131,7 @@ export class PluralField {
     const holder = entry.status === 'new' ? undefined : this.unloaded(entry.instance);
     const stored = holder ? undefined : (entry.storedCollection(this.attribute) ?? EMPTY);
     const elements = contents.elements as readonly object[];
-    const change = {
-      field: this,
-      contents,
-      stored,
-      added: none as readonly object[],
-      removed: none as readonly object[],
-    };
+    const change = new CollectionChange(this, contents, stored);
     if (!this.association) return change;
     if (!stored || stored.elements.length === 0) {
       change.added = elements;

@@ -6,13 +6,15 @@ import { BatchWriter } from './batch-writer';
 import type { Cell } from './cells';
 
 /** One row to insert, update or delete. Entities and collections both come down to these. */
-export interface RowChange {
-  readonly form: RowForm;
-  /** The row before and after, laid out by `form.positions`. A cell that is not known is undefined. */
-  before: readonly Cell[] | undefined;
-  after: readonly Cell[] | undefined;
-  /** The entity that it belongs to, for errors. */
-  readonly instance: object | undefined;
+export class RowChange {
+  constructor(
+    readonly form: RowForm,
+    /** The row before and after, laid out by `form.positions`. A cell that is not known is undefined. */
+    public before: readonly Cell[] | undefined,
+    public after: readonly Cell[] | undefined,
+    /** The entity that it belongs to, for errors. */
+    readonly instance?: object,
+  ) {}
 }
 
 /** What changes of one kind share: their statement, and where its values are in their rows. */

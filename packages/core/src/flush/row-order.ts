@@ -6,7 +6,7 @@ import { components } from './components';
 import { concerns, type KeyRule, type KeyUse } from './key-rules';
 import { byWriter, type Batch } from './order';
 import { canPark, Parking } from './parking';
-import { BoundedCache, cellsAt, type Forms, type RowChange, type RowForm } from './row-change';
+import { BoundedCache, cellsAt, type Forms, RowChange, type RowForm } from './row-change';
 
 /** Row `from` runs before row `to`. */
 interface Edge {
@@ -147,8 +147,8 @@ export class RowOrder {
         without[row.form.positions.get(column)!] = column.nullable ? null : this.#parking.next(column);
       row[side] = without;
       const form = this.#cutForm(row.form, columns, side);
-      if (side === 'before') clearings.push({ form, before: whole, after: without, instance: row.instance });
-      else this.last.push({ form, before: without, after: whole, instance: row.instance });
+      if (side === 'before') clearings.push(new RowChange(form, whole, without, row.instance));
+      else this.last.push(new RowChange(form, without, whole, row.instance));
     }
     this.batches.push(...byWriter(clearings));
   }

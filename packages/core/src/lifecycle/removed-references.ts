@@ -43,7 +43,7 @@ export function stillWanted(context: PersistenceContext, layouts: Layouts, remov
       if (key) meet(context.find(target, key), label, attribute);
     }
   };
-  for (const entries of context.hierarchies.values()) for (const entry of entries.values()) visit(entry);
+  for (const entries of context.hierarchies.values()) for (const entry of entries) visit(entry);
   for (const entry of context.withoutId) visit(entry);
   if (wanted.length === 0 && failure) throw failure;
   return wanted;

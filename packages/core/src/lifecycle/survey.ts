@@ -4,16 +4,16 @@ import type { CollectionChange, Layouts, PluralField, Referral, ToOneField } fro
 import { unlinked, type Ref } from '../lazy';
 import type { AssociationAttribute, PluralAttribute, ToOneAttribute } from '../metamodel/attributes';
 import type { EntityModel } from '../metamodel/model';
-import { groupBy } from '../support';
+import { emptyList, groupBy } from '../support';
 import { keyOf } from '../values';
 import type { Stored } from '../values/types';
 import { hasOtherOwner, targetsOf } from './associations';
 import type { Transitions } from './transitions';
 
 /** What has changed in one entity's associations, apart from the keys in its own row. */
-export interface Findings {
-  readonly collections: CollectionChange[];
-  readonly links: ToOneAttribute[];
+export class Findings {
+  readonly collections = emptyList<CollectionChange>();
+  readonly links = emptyList<ToOneAttribute>();
 }
 
 interface Orphan {
@@ -60,11 +60,12 @@ export class Survey {
   }
 
   visitChanged(entry: Entry): void {
-    const { instance, snapshot } = entry;
+    const { instance, cells, offset } = entry;
     const { basics, toOnes, links, plurals } = this.layouts.of(entry.entity);
-    let writes = basics.some((field) => !field.unchanged(instance, snapshot));
+    let writes = false;
+    for (let i = 0; i < basics.length && !writes; i++) writes = !basics[i].unchanged(instance, cells, offset);
     for (const field of toOnes) {
-      if (field.unchanged(instance, snapshot, entry)) continue;
+      if (field.unchanged(instance, cells, offset, entry)) continue;
       writes = true;
       this.#visitToOne(entry, field);
       if (field.attribute.orphanRemoval) this.#orphanOfToOne(entry, field);
@@ -83,7 +84,7 @@ export class Survey {
   visitRemoved(entry: Entry): void {
     const { toOnes, links, plurals } = this.layouts.of(entry.entity);
     for (const field of toOnes) {
-      const left = field.attribute.orphanRemoval && !field.unchanged(entry.instance, entry.snapshot, entry);
+      const left = field.attribute.orphanRemoval && !field.unchanged(entry.instance, entry.snapshot, 0, entry);
       if (left) this.#orphanOfToOne(entry, field);
     }
     for (const attribute of links) {
@@ -281,7 +282,7 @@ export class Survey {
 
   #findingsOf(entry: Entry): Findings {
     let findings = this.findings.get(entry);
-    if (!findings) this.findings.set(entry, (findings = { collections: [], links: [] }));
+    if (!findings) this.findings.set(entry, (findings = new Findings()));
     return findings;
   }
 

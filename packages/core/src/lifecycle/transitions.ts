@@ -1,4 +1,4 @@
-import { Entry, targetOf, valueOf, type Session } from '../context';
+import { Entry, Standing, targetOf, valueOf, type Session } from '../context';
 import { idMissing, keyOfHeld, lacksId, placed, randomId, requireTarget, type Journal } from '../flush';
 import { restoreDefaults } from '../json/defaults';
 import type { AssociationAttribute } from '../metamodel/attributes';
@@ -75,7 +75,7 @@ export class Transitions {
       throw placed(error, `The id of ${entity?.name}`);
     }
     if (entry || !entity?.id.derivedFrom.length || entity.id.of(instance)) return entry;
-    if (!strays.has(instance)) for (const each of context.hierarchy(entity).values()) strays.set(each.instance, each);
+    if (!strays.has(instance)) for (const each of context.hierarchy(entity)) strays.set(each.instance, each);
     return strays.get(instance);
   }
 
@@ -217,7 +217,7 @@ export class Transitions {
     const { context } = this.session;
     const { id } = entity;
     restoreDefaults(instance);
-    const entry = new Entry(entity, instance, 'new', NO_ID);
+    const entry = new Entry(Standing.of(entity, 'new'), instance, NO_ID);
     if (entity.callbacks.prePersist.length > 0) {
       // A callback may persist something that cascades back here.
       context.add(entry);

@@ -20,7 +20,10 @@ export function changedEntries(context: PersistenceContext, watcher: Watcher, mo
     if (entries.size === 0 || !root.family.some(watcher)) continue;
     let entity = root;
     let watch = watcher(root);
-    for (const entry of entries.values()) {
+    const { slots } = entries;
+    for (let i = 0; i < slots.length; i++) {
+      const entry = slots[i];
+      if (entry === undefined) continue;
       if (entry.entity !== entity) watch = watcher((entity = entry.entity));
       if (!watch || entry.status !== 'managed' || entry.readOnly || !differs(entry, watch)) continue;
       if (changed.push(entry) >= most) return changed;

@@ -1,8 +1,9 @@
-import { holderOf, valueOf, type Entry, type PersistenceContext } from '../context';
+import { holderOf, KeyMap, valueOf, type Entry, type PersistenceContext } from '../context';
 import { cannotLoad, PluralHolder, Ref, type PluralSource, type RefSource } from '../lazy';
 import type { PluralAttribute, ToOneAttribute } from '../metamodel/attributes';
 import type { EntityModel } from '../metamodel/model';
 import type { Association, Siblings } from '../read';
+import { emptyList } from '../support';
 import { keyOf } from '../values';
 import type { Stored } from '../values/types';
 
@@ -27,7 +28,7 @@ export interface BatchLoader {
 
 /** The holders of one attribute in one result, in the order they came. Without an attribute, it is `getReference`'s. */
 export class Batch implements RefSource<Ref<unknown>>, PluralSource<PluralHolder> {
-  holders: Holder[] = [];
+  holders = emptyList<Holder>();
   #loader: BatchLoader | undefined;
   readonly #epoch: number;
   #endReason = '';
@@ -101,14 +102,16 @@ export class Batch implements RefSource<Ref<unknown>>, PluralSource<PluralHolder
   }
 }
 
-interface Group {
-  readonly batch: Batch;
-  refs?: Map<unknown, Ref<unknown>>;
+class Group {
+  refs: KeyMap<Ref<unknown>> | undefined;
+
+  constructor(readonly batch: Batch) {}
 }
 
 /** Sorts the holders of one result into batches. It lives only while the result is read. */
 export class ResultBatches implements Siblings {
-  #groups: Map<Association, Group> | undefined;
+  /** A result has few attributes, so that a list is quicker than a map. */
+  #groups: Group[] | undefined;
 
   constructor(
     private readonly loader: BatchLoader,
@@ -120,9 +123,9 @@ export class ResultBatches implements Siblings {
   refTo(attribute: ToOneAttribute, key: readonly Stored[]): Ref<unknown> {
     const group = this.#group(attribute);
     const id = keyOf(key);
-    let ref = (group.refs ??= new Map()).get(id);
+    let ref = (group.refs ??= new KeyMap()).get(id);
     if (ref) return ref;
-    group.refs.set(id, (ref = new Ref(undefined, group.batch, { kind: 'key', key: key.slice() })));
+    group.refs.add(id, (ref = new Ref(undefined, group.batch, { kind: 'key', key: key.slice() })));
     if (!this.loader.context.find(attribute.target, key) || !ref.isLoaded()) group.batch.holders.push(ref);
     return ref;
   }
@@ -182,11 +185,9 @@ export class ResultBatches implements Siblings {
   }
 
   #group(attribute: Association): Group {
-    let group = (this.#groups ??= new Map()).get(attribute);
-    if (!group) {
-      const target = attribute.kind === 'toOne' ? attribute.target : undefined;
-      this.#groups.set(attribute, (group = { batch: new Batch(this.loader, this.lineage, attribute, target) }));
-    }
-    return group;
+    const groups = (this.#groups ??= emptyList());
+    for (let i = 0; i < groups.length; i++) if (groups[i].batch.attribute === attribute) return groups[i];
+    const target = attribute.kind === 'toOne' ? attribute.target : undefined;
+    return groups[groups.push(new Group(new Batch(this.loader, this.lineage, attribute, target))) - 1];
   }
 }

@@ -1,8 +1,8 @@
-import type { Entry, LockRequest, PersistenceContext } from '../context';
+import { KeyMap, type Entry, type LockRequest, type PersistenceContext } from '../context';
 import { PersistenceException } from '../errors';
 import type { EntityModel } from '../metamodel/model';
 import type { Arguments, Dependencies, SelectPlan } from '../plan/types';
-import { Gathered, install, installGathered, noFilters } from '../read';
+import { Gathered, install, noFilters } from '../read';
 import type { Association, FilterSet, PreparedQuery, Reading } from '../read';
 import type { Executor, Row } from '../transport/types';
 import { keyOf } from '../values';
@@ -95,29 +95,33 @@ export class Fetcher {
   async association(attribute: Association, owners: Iterable<Entry>, reading: Reading): Promise<void> {
     const { filters } = this.host;
     const { plan, readOwnerKey, readElement } = this.queries.association(attribute, filters);
-    const wanted = new Map<unknown, { owner: Entry; gathered: Gathered }>();
+    const wanted = new KeyMap<Gathered>();
     const keys: Key[] = [];
     for (const owner of owners) {
       const { key } = owner;
-      if (!wanted.has(keyOf(key))) keys.push(key);
-      wanted.set(keyOf(key), { owner, gathered: new Gathered() });
+      if (!wanted.get(keyOf(key))) keys.push(key);
+      wanted.set(keyOf(key), new Gathered(owner));
     }
     const rows = await this.rowsByKeys(plan, keys);
     reading.passed = filters.passed;
-    let loose: typeof wanted | undefined;
-    for (const row of rows) {
-      const key = readOwnerKey(row);
-      const match =
-        wanted.get(keyOf(key)) ??
-        (loose ??= new Map([...wanted.values()].map((each) => [looseKeyOf(each.owner.key), each]))).get(
-          looseKeyOf(key),
-        );
-      if (!match) throw strayRow(attribute);
-      readElement(row, reading, match.gathered);
-    }
-    installGathered(reading);
-    for (const { owner, gathered } of wanted.values()) install(owner, attribute, gathered, reading);
+    const gatheredFor = gatheredFinder(attribute, wanted);
+    rows.forEach((row) => readElement(row, reading, gatheredFor(readOwnerKey(row))));
+    reading.installGathered();
+    for (const gathered of wanted) install(attribute, gathered, reading);
   }
+}
+
+/** Finds whom a row belongs to, also where its key is another spelling of the owner's id. */
+function gatheredFinder(attribute: Association, wanted: KeyMap<Gathered>): (ownerKey: Key) => Gathered {
+  let loose: Map<unknown, Gathered> | undefined;
+  return (ownerKey) => {
+    const exact = wanted.get(keyOf(ownerKey));
+    if (exact) return exact;
+    loose ??= new Map([...wanted].map((each) => [looseKeyOf(each.owner.key), each]));
+    const match = loose.get(looseKeyOf(ownerKey));
+    if (match) return match;
+    throw strayRow(attribute);
+  };
 }
 
 function strayRow({ label }: Association): PersistenceException {

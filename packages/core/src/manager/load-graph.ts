@@ -1,4 +1,4 @@
-import { Entry } from '../context';
+import { Entry, Standing } from '../context';
 import { fetchTreeOf } from '../loader';
 import type { EntityModel } from '../metamodel/model';
 import { pathsOf } from '../query';
@@ -30,5 +30,5 @@ export async function loadGraph(
 
 /** The entry under which a detached entity joins an agent's context. It knows only the id, and refuses one without. */
 export function guestEntry(entity: EntityModel, instance: object): Entry {
-  return new Entry(entity, instance, 'managed', [...(entity.id.of(instance) ?? keyFor(entity, null))]);
+  return new Entry(Standing.of(entity, 'managed'), instance, [...(entity.id.of(instance) ?? keyFor(entity, null))]);
 }

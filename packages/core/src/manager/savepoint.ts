@@ -55,7 +55,7 @@ async function runInSavepoint<T>(
 }
 
 function entriesOf({ context }: ManagerSession): Entry[] {
-  return [...[...context.hierarchies.values()].flatMap((entries) => [...entries.values()]), ...context.withoutId];
+  return [...[...context.hierarchies.values()].flatMap((entries) => [...entries]), ...context.withoutId];
 }
 
 function hasChanged(session: ManagerSession, entry: Entry, snapshot: readonly Stored[]): boolean {

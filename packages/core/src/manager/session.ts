@@ -189,7 +189,7 @@ export class ManagerSession implements Session, QueryHost, Participant {
     this.#hasReadOnlyEntities = false;
     // A later transaction would be handed these, and lose its changes to them.
     for (const entries of this.context.hierarchies.values()) {
-      for (const entry of entries.values())
+      for (const entry of entries)
         if (entry.readOnly) this.context.detach(entry, 'its read-only transaction has ended');
     }
   }

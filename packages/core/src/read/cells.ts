@@ -1,12 +1,13 @@
 import { PersistenceException } from '../errors';
 import type { EntityModel } from '../metamodel/model';
 import type { Column } from '../metamodel/tables';
+import { nulls } from '../support';
 import type { Codecs, Row } from '../transport/types';
 import { ValueError, type StorageType, type Stored } from '../values/types';
 
 export type CellReader = (row: Row) => Stored;
 export type CellsReader = (row: Row) => Stored[];
-export type SnapshotReader = (row: Row, into?: Stored[]) => Stored[];
+export type SnapshotReader = (row: Row, into?: Stored[], offset?: number) => Stored[];
 
 /** Says where a value is that could not be read. Other errors pass as they are. */
 export function unreadable(error: unknown, place: string): unknown {
@@ -43,7 +44,7 @@ export function columnsReader(columns: readonly Column[], positions: readonly nu
   return (row) => (only ? [only(row)] : []);
 }
 
-/** Reads an entity's columns as its snapshot: into a new array, or into one that the caller reuses. */
+/** Reads an entity's columns as its snapshot: into a new array, or into a part of the caller's. */
 export function snapshotReader(
   entity: EntityModel,
   positionOf: ReadonlyMap<Column, number>,
@@ -51,12 +52,12 @@ export function snapshotReader(
 ): SnapshotReader {
   const positions = entity.columns.map((column) => positionOf.get(column)!);
   const decoders = entity.columns.map(({ type }) => codecs.reader(type));
-  return (row, stored = new Array<Stored>(positions.length)) => {
+  return (row, stored = nulls(positions.length), offset = 0) => {
     let i = 0;
     try {
       for (; i < positions.length; i++) {
         const cell = row[positions[i]];
-        stored[i] = cell === null ? null : decoders[i](cell);
+        stored[offset + i] = cell === null ? null : decoders[i](cell);
       }
     } catch (error) {
       throw unreadable(

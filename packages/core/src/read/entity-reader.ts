@@ -1,11 +1,11 @@
-import { Entry } from '../context';
+import { Entry, Standing } from '../context';
 import { PersistenceException } from '../errors';
 import type { EntityModel } from '../metamodel/model';
 import type { Column } from '../metamodel/tables';
 import type { ColumnPositions, EntityShape } from '../plan/types';
 import type { Fields } from '../support';
 import type { Codecs, Row } from '../transport/types';
-import { keyOf } from '../values';
+import { keyOf, type Key } from '../values';
 import type { Stored } from '../values/types';
 import { cellReader, columnsReader, snapshotReader, type CellsReader, type SnapshotReader } from './cells';
 import { fillerOf, type Filler, type Layout } from './filler';
@@ -16,8 +16,9 @@ export type EntityReader = (row: Row, reading: Reading) => Entry | null;
 
 interface ConcreteReader {
   readonly entity: EntityModel;
+  readonly standing: Standing;
   readonly readSnapshot: SnapshotReader;
-  /** Holds the row of an entity that will not keep an array of its own. */
+  /** Holds the row of an entity that keeps no snapshot. */
   readonly scratch: Stored[];
   readonly fill: Filler;
 }
@@ -54,7 +55,7 @@ export function entityReader(shape: EntityShape, codecs: Codecs, selected: boole
     let entry = entries.get(key);
     if (entry === undefined) {
       entry = create(concreteOf(row), row, reading);
-      entries.set(key, entry);
+      entries.add(key, entry);
       if (selected) reading.mode.locked?.set(entry, undefined);
     } else if (reading.mode.overwrite?.delete(entry)) {
       overwrite(entry, concreteOf(row), row, reading);
@@ -73,23 +74,18 @@ export function rowReader(shape: EntityShape, codecs: Codecs): CellsReader {
   return (row) => concreteOf(row).readSnapshot(row);
 }
 
-function keyOfOne(part: Stored): unknown {
+function keyOfOne(part: Stored): Key {
   return typeof part === 'number' ? part : keyOf([part]);
 }
 
-function create({ entity, readSnapshot, scratch, fill }: ConcreteReader, row: Row, reading: Reading): Entry {
+function create({ entity, standing, readSnapshot, scratch, fill }: ConcreteReader, row: Row, reading: Reading): Entry {
   const { readOnly, streamed } = reading.mode;
-  const shelves = !readOnly && !streamed && reading.isLarge;
-  const stored = readSnapshot(row, shelves || readOnly ? scratch : undefined);
-  const entry = new Entry(
-    entity,
-    entity.instantiate(),
-    'managed',
-    readOnly ? stored.slice(0, entity.id.columns.length) : stored,
-  );
+  const shelved = !readOnly && !streamed && reading.isLarge ? reading.reserve(scratch.length) : undefined;
+  const cells = readSnapshot(row, readOnly ? scratch : shelved === undefined ? undefined : reading.shelf, shelved);
+  const kept = readOnly ? cells.slice(0, entity.id.columns.length) : cells;
+  const entry = new Entry(standing, entity.instantiate(), kept, shelved);
   if (readOnly) entry.readOnly = true;
-  if (shelves) reading.shelve(entry);
-  fill(entry.instance as Fields, stored, entry, reading, row);
+  fill(entry.instance as Fields, cells, shelved ?? 0, entry, reading, row);
   if (streamed) {
     entry.streamed = true;
     streamed.push(entry);
@@ -110,7 +106,7 @@ function overwrite(entry: Entry, { entity, readSnapshot, fill }: ConcreteReader,
   for (const attribute of entity.toOnes) entry.setStoredLink(attribute, undefined);
   for (const attribute of entity.plurals) entry.setStoredCollection(attribute, undefined);
   noteFresh(entry, reading);
-  fill(entry.instance as Fields, entry.snapshot, entry, reading, row);
+  fill(entry.instance as Fields, entry.snapshot, 0, entry, reading, row);
 }
 
 function noteFresh(entry: Entry, reading: Reading): void {
@@ -136,6 +132,7 @@ function noteLocked(entry: Entry, concrete: ConcreteReader, row: Row, locked: Ma
 function concreteReaders(shape: EntityShape, codecs: Codecs): (row: Row) => ConcreteReader {
   const build = (entity: EntityModel): ConcreteReader => ({
     entity,
+    standing: Standing.of(entity, 'managed'),
     readSnapshot: snapshotReader(entity, shape.positions, codecs),
     scratch: entity.columns.map(() => null),
     fill: fillerOf(entity.attributes.values(), layoutOf(entity.columns, shape, codecs)),

@@ -13,10 +13,17 @@ import type { Fields } from '../support';
 import type { Row } from '../transport/types';
 import type { Stored } from '../values/types';
 import { describeCell, unreadable, type CellsReader } from './cells';
-import type { Reading } from './reading';
+import { AwaitedTarget, type Reading } from './reading';
 
-/** Sets fields from stored values. `entry` is the entity that `holder` is, or is embedded in. */
-export type Filler = (holder: Fields, stored: Stored[], entry: Entry | undefined, reading: Reading, row: Row) => void;
+/** Sets fields from the stored values that start `at` an offset. `entry` is the entity that `holder` is, or is embedded in. */
+export type Filler = (
+  holder: Fields,
+  stored: Stored[],
+  at: number,
+  entry: Entry | undefined,
+  reading: Reading,
+  row: Row,
+) => void;
 
 export interface Layout {
   /** The order of the stored values. */
@@ -38,9 +45,9 @@ export function fillerOf(attributes: Iterable<Attribute>, layout: Layout): Fille
       plainIndexes.push(layout.columns.indexOf(attribute.column));
     } else others.push(attributeFiller(attribute, layout));
   }
-  return (holder, stored, entry, reading, row) => {
-    for (let i = 0; i < plainNames.length; i++) holder[plainNames[i]] = stored[plainIndexes[i]];
-    for (let i = 0; i < others.length; i++) others[i](holder, stored, entry, reading, row);
+  return (holder, stored, at, entry, reading, row) => {
+    for (let i = 0; i < plainNames.length; i++) holder[plainNames[i]] = stored[at + plainIndexes[i]];
+    for (let i = 0; i < others.length; i++) others[i](holder, stored, at, entry, reading, row);
   };
 }
 
@@ -61,11 +68,11 @@ function attributeFiller(attribute: Attribute, layout: Layout): Filler {
 
 function basicFiller({ name, type, column, label }: BasicAttribute, { columns }: Layout): Filler {
   const index = columns.indexOf(column);
-  return (holder, stored, entry) => {
+  return (holder, stored, at, entry) => {
     try {
-      holder[name] = stored[index] === null ? null : type.fromStored(stored[index]);
+      holder[name] = stored[at + index] === null ? null : type.fromStored(stored[at + index]);
     } catch (error) {
-      throw unreadable(error, entry ? describeCell(entry.entity, column, stored) : label);
+      throw unreadable(error, entry ? describeCell(entry.entity, column, entry.key) : label);
     }
   };
 }
@@ -74,9 +81,10 @@ function embeddedFiller({ name, embeddable }: EmbeddedAttribute, layout: Layout)
   const fill = fillerOf(embeddable.attributes.values(), layout);
   const indexes = embeddable.columns.map((column) => layout.columns.indexOf(column));
   const neverNull = hasDistantParts(embeddable);
-  return (holder, stored, entry, reading, row) => {
-    const embedded = neverNull || indexes.some((index) => stored[index] !== null) ? embeddable.instantiate() : null;
-    if (embedded) fill(embedded as Fields, stored, entry, reading, row);
+  return (holder, stored, at, entry, reading, row) => {
+    const embedded =
+      neverNull || indexes.some((index) => stored[at + index] !== null) ? embeddable.instantiate() : null;
+    if (embedded) fill(embedded as Fields, stored, at, entry, reading, row);
     holder[name] = embedded;
   };
 }
@@ -100,13 +108,13 @@ function foreignKeyFiller(
   const indexes = columns.map((column) => layout.columns.indexOf(column));
   const readTargetId = referencesId ? undefined : layout.targetId(attribute);
   const ownKey = indexes.map((): Stored => null);
-  return (holder, stored, entry, reading, row) => {
-    for (let i = 0; i < indexes.length; i++) ownKey[i] = stored[indexes[i]];
+  return (holder, stored, at, entry, reading, row) => {
+    for (let i = 0; i < indexes.length; i++) ownKey[i] = stored[at + indexes[i]];
     const key = readTargetId?.(row) ?? ownKey;
-    const empty = key.includes(null);
+    const empty = key.length === 1 ? key[0] === null : key.includes(null);
     const held = empty || !lazy ? null : reading.siblings.refTo(attribute, key);
     holder[name] = held;
-    if (!empty && !lazy) reading.awaitTarget(attribute, { holder, key: key.slice(), entry });
+    if (!empty && !lazy) reading.awaitTarget(attribute, new AwaitedTarget(holder, key.slice(), entry));
     // A composite key that is partly null is no link, and must not look like one that was cut.
     if (readTargetId || (empty && indexes.length > 1)) entry?.setStoredLink(attribute, held);
   };
@@ -115,7 +123,7 @@ function foreignKeyFiller(
 /** A to-one whose key is in the target's row or in a join table. */
 function distantToOneFiller(attribute: ToOneAttribute): Filler {
   const { name, lazy, label, target } = attribute;
-  return (holder, _stored, entry, reading) => {
+  return (holder, _stored, _at, entry, reading) => {
     if (!entry) {
       holder[name] = lazy ? new Ref(undefined, new NoSource(label, NOT_MANAGED, target), noOwner) : undefined;
     } else if (lazy) {
@@ -132,7 +140,7 @@ const noOwner = { kind: 'owner', ownerKey: [] } as const;
 function pluralFiller(attribute: PluralAttribute): Filler {
   const { name, lazy, label } = attribute;
   const Holder: new (owner: object) => PluralHolder = attribute.mapKey ? CollectionMap : Collection;
-  return (holder, _stored, entry, reading) => {
+  return (holder, _stored, _at, entry, reading) => {
     if (!lazy) {
       if (entry) reading.awaitByOwner(attribute, entry);
       else holder[name] = undefined;

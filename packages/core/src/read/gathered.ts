@@ -1,33 +1,39 @@
-import { holderOf, targetKeyOf, valueOf, type Entry } from '../context';
+import { holderOf, StoredCollection, targetKeyOf, valueOf, type Entry } from '../context';
 import { PersistenceException } from '../errors';
 import { PluralHolder, Ref } from '../lazy';
 import type { PluralAttribute, ToOneAttribute } from '../metamodel/attributes';
+import { emptyList } from '../support';
 import { keyOf } from '../values';
 import type { Association, Reading } from './reading';
 
+const none: readonly never[] = [];
+
 /** One owner's elements, as they come in row by row. All four lists are pairwise where they are used. */
 export class Gathered {
-  elements: unknown[] = [];
+  elements = emptyList<unknown>();
   /** Only for an element collection. */
-  storedElements: unknown[] = [];
-  keys: unknown[] = [];
-  storedKeys: unknown[] = [];
+  storedElements: unknown[] | undefined;
+  keys: unknown[] | undefined;
+  storedKeys: unknown[] | undefined;
   /** What has come already, where joins repeat rows. */
   seen: Set<unknown> | undefined;
   /** Whether any element was managed before, and so may have been changed since. */
   revisited = false;
 
+  constructor(readonly owner: Entry) {}
+
   keep(positions: readonly number[]): void {
-    const pick = (list: unknown[]): unknown[] => (list.length ? positions.map((position) => list[position]) : list);
+    const pick = (list: unknown[]): unknown[] => positions.map((position) => list[position]);
     this.elements = pick(this.elements);
-    this.storedElements = pick(this.storedElements);
-    this.keys = pick(this.keys);
-    this.storedKeys = pick(this.storedKeys);
+    this.storedElements &&= pick(this.storedElements);
+    this.keys &&= pick(this.keys);
+    this.storedKeys &&= pick(this.storedKeys);
   }
 }
 
 /** Hands a whole association to its owner. What the owner has loaded or replaced before stays as it is. */
-export function install(owner: Entry, attribute: Association, gathered: Gathered, reading: Reading): void {
+export function install(attribute: Association, gathered: Gathered, reading: Reading): void {
+  const { owner } = gathered;
   // An owner that was detached on the way is still handed out, and so needs what is eager.
   if (owner.status === 'new' || (owner.status === 'detached' && attribute.lazy)) return;
   if (attribute.kind === 'toOne') installToOne(owner, attribute, gathered, reading);
@@ -60,16 +66,15 @@ function installPlural(owner: Entry, attribute: PluralAttribute, gathered: Gathe
 
   if (attribute.orderColumn && !attribute.mapKey) sortByIndex(gathered);
   if (gathered.revisited) keepIf(gathered, (element) => !hasMoved(element, owner, attribute));
-  owner.setStoredCollection(attribute, {
-    elements: attribute.kind === 'elements' ? gathered.storedElements : gathered.elements.slice(),
-    keys:
-      attribute.orderColumn || (attribute.mapKey?.kind ?? 'attribute') !== 'attribute'
-        ? gathered.storedKeys
-        : undefined,
-  });
+  const hasKeys = attribute.orderColumn || (attribute.mapKey?.kind ?? 'attribute') !== 'attribute';
+  const stored = attribute.kind === 'elements' ? (gathered.storedElements ?? none) : gathered.elements.slice();
+  owner.setStoredCollection(
+    attribute,
+    new StoredCollection(stored, hasKeys ? (gathered.storedKeys ?? none) : undefined),
+  );
   if (gathered.revisited) keepIf(gathered, (element) => reading.context.entryOf(element)?.status !== 'removed');
 
-  const { elements, keys } = gathered;
+  const { elements, keys = none } = gathered;
   if (unloaded) {
     held.fill(elements, keys);
     reading.completion.hold(held);
@@ -81,7 +86,7 @@ function installPlural(owner: Entry, attribute: PluralAttribute, gathered: Gathe
 
 /** Gaps in the numbers close up, and rows without one come last. */
 function sortByIndex(gathered: Gathered): void {
-  const index = (position: number): number => (gathered.storedKeys[position] as number | null) ?? Number.MAX_VALUE;
+  const index = (position: number): number => (gathered.storedKeys![position] as number | null) ?? Number.MAX_VALUE;
   gathered.keep([...gathered.elements.keys()].sort((a, b) => index(a) - index(b)));
 }
 

@@ -6,5 +6,5 @@ export { Gathered, install } from './gathered';
 export { noFilters, PreparedQuery } from './prepared-query';
 export type { FilterSet, PreparedSelect, SelectOptions, Toolkit } from './prepared-query';
 export { Reading, type Association, type AwaitedTarget, type ReadMode, type Siblings } from './reading';
-export { installGathered, ResultReader } from './result-reader';
+export { ResultReader } from './result-reader';
 export { elementReader, storedReader, type ElementReader } from './shape-reader';

@@ -2,10 +2,10 @@ import type { Entry, PersistenceContext } from '../context';
 import type { PluralHolder, Ref } from '../lazy';
 import type { PluralAttribute, ToOneAttribute } from '../metamodel/attributes';
 import type { FetchTree, JoinedFetch } from '../plan/types';
-import { entryIn, type Fields } from '../support';
+import { emptyList, entryIn, nulls, type Fields } from '../support';
 import type { Stored } from '../values/types';
 import type { Completion } from './completion';
-import { Gathered } from './gathered';
+import { Gathered, install } from './gathered';
 
 export type Association = ToOneAttribute | PluralAttribute;
 
@@ -21,11 +21,13 @@ export interface Siblings {
 }
 
 /** An eager to-one that waits for the entity with this key. */
-export interface AwaitedTarget {
-  readonly holder: Fields;
-  readonly key: readonly Stored[];
-  /** Absent in an embeddable that was selected on its own or is a collection's element. */
-  readonly entry: Entry | undefined;
+export class AwaitedTarget {
+  constructor(
+    readonly holder: Fields,
+    readonly key: readonly Stored[],
+    /** Absent in an embeddable that was selected on its own or is a collection's element. */
+    readonly entry: Entry | undefined,
+  ) {}
 }
 
 export interface ReadMode {
@@ -39,12 +41,13 @@ export interface ReadMode {
   readonly locked?: Map<Entry, Stored[] | undefined> | undefined;
 }
 
-const SHELVED_ROWS = 128;
+const FEWEST_SHELVED = 16;
+const MOST_SHELVED = 128;
 
 /** The state of reading one result, with the statements that complete it. What rows leave to do collects here. */
 export class Reading {
   /** Entities that were instantiated or overwritten. */
-  readonly fresh: Entry[] = [];
+  readonly fresh = emptyList<Entry>();
   /** Whether it has awaited anything. An entry stays marked incomplete even if its association came in the same rows. */
   hasIncomplete = false;
   /** Whether any of them has a `@PostLoad` callback. */
@@ -57,10 +60,13 @@ export class Reading {
   awaitedTargets: Map<ToOneAttribute, AwaitedTarget[]> | undefined;
   /** Eager associations that are loaded by their owner's id. */
   awaitedOwners: Map<Association, Set<Entry>> | undefined;
-  gathered: Map<JoinedFetch, Map<Entry, Gathered>> | undefined;
+  #gathered: Map<JoinedFetch, Map<Entry, Gathered>> | undefined;
   deferred: Map<FetchTree, Set<object>> | undefined;
-  #shelf: Stored[] | undefined;
+  /** Where the snapshots of a large result lie together. */
+  shelf: Stored[] | undefined;
   #shelved = 0;
+  #latest: Gathered | undefined;
+  #latestFetch: JoinedFetch | undefined;
 
   constructor(
     readonly context: PersistenceContext,
@@ -70,18 +76,16 @@ export class Reading {
   ) {}
 
   get isLarge(): boolean {
-    return this.fresh.length >= SHELVED_ROWS;
+    return this.fresh.length >= FEWEST_SHELVED;
   }
 
-  /** Packs the snapshots of a large result together. */
-  shelve(entry: Entry): void {
-    const width = entry.entity.columns.length;
-    if (!this.#shelf || this.#shelved + width > this.#shelf.length) {
-      this.#shelf = new Array<Stored>(width * SHELVED_ROWS).fill(null);
+  /** Gives the offset of so many free cells in `shelf`. Shelves grow with the result, so that little is left over. */
+  reserve(width: number): number {
+    if (!this.shelf || this.#shelved + width > this.shelf.length) {
+      this.shelf = nulls(width * Math.min(this.fresh.length >> 1, MOST_SHELVED));
       this.#shelved = 0;
     }
-    entry.shelve(this.#shelf, this.#shelved);
-    this.#shelved += width;
+    return (this.#shelved += width) - width;
   }
 
   get awaitsEager(): boolean {
@@ -89,7 +93,7 @@ export class Reading {
   }
 
   awaitTarget(attribute: ToOneAttribute, awaited: AwaitedTarget): void {
-    entryIn((this.awaitedTargets ??= new Map()), attribute, () => []).push(awaited);
+    entryIn((this.awaitedTargets ??= new Map()), attribute, emptyList<AwaitedTarget>).push(awaited);
     this.#suspend(awaited.entry);
   }
 
@@ -107,11 +111,23 @@ export class Reading {
   }
 
   gatheredFor(fetch: JoinedFetch, owner: Entry): Gathered {
-    let byOwner = (this.gathered ??= new Map()).get(fetch);
-    if (!byOwner) this.gathered.set(fetch, (byOwner = new Map()));
+    // A join repeats an owner in row after row.
+    if (owner === this.#latest?.owner && fetch === this.#latestFetch) return this.#latest;
+    let byOwner = (this.#gathered ??= new Map()).get(fetch);
+    if (!byOwner) this.#gathered.set(fetch, (byOwner = new Map()));
     let gathered = byOwner.get(owner);
-    if (!gathered) byOwner.set(owner, (gathered = new Gathered()));
-    return gathered;
+    if (!gathered) byOwner.set(owner, (gathered = new Gathered(owner)));
+    this.#latestFetch = fetch;
+    return (this.#latest = gathered);
+  }
+
+  /** Hands what the rows so far have gathered to its owners. */
+  installGathered(): void {
+    if (!this.#gathered) return;
+    for (const [{ attribute }, byOwner] of this.#gathered) {
+      for (const gathered of byOwner.values()) install(attribute, gathered, this);
+    }
+    this.#gathered = this.#latest = undefined;
   }
 
   defer(tree: FetchTree, instance: object): void {

@@ -3,7 +3,6 @@ import type { Codecs, Row } from '../transport/types';
 import { keyOf, type Key } from '../values';
 import type { Stored } from '../values/types';
 import { requireConstructor } from './constructors';
-import { install } from './gathered';
 import type { Reading } from './reading';
 import { shapeReader, type ShapeReader } from './shape-reader';
 
@@ -27,7 +26,7 @@ export class ResultReader {
   read(rows: readonly Row[], reading: Reading): unknown[] {
     const read = this.#read;
     const results = this.#resultKey ? this.#readMerged(rows, reading) : rows.map((row) => read(row, reading));
-    installGathered(reading);
+    reading.installGathered();
     return results;
   }
 
@@ -40,7 +39,8 @@ export class ResultReader {
     const positions = this.#resultKey!;
     const results = new Map<unknown, unknown>();
     let previous: Row | undefined;
-    for (const row of rows) {
+    for (let i = 0; i < rows.length; i++) {
+      const row = rows[i];
       const result = this.#read(row, reading);
       if (previous && agree(row, previous, positions)) continue;
       const key = keyAt(row, positions);
@@ -56,16 +56,8 @@ function keyAt(row: Row, positions: readonly number[]): Key {
 }
 
 function agree(a: Row, b: Row, positions: readonly number[]): boolean {
-  for (const position of positions) if (a[position] !== b[position]) return false;
+  for (let i = 0; i < positions.length; i++) if (a[positions[i]] !== b[positions[i]]) return false;
   return true;
-}
-
-export function installGathered(reading: Reading): void {
-  if (!reading.gathered) return;
-  for (const [{ attribute }, byOwner] of reading.gathered) {
-    for (const [owner, gathered] of byOwner) install(owner, attribute, gathered, reading);
-  }
-  reading.gathered = undefined;
 }
 
 function finisherOf(shape: Shape): Finisher | undefined {

@@ -2,7 +2,7 @@ import { valueOf, type Entry } from '../context';
 import { unreachable } from '../errors';
 import { Ref } from '../lazy';
 import type { EmbeddableShape, EntityShape, JoinedFetch, Shape, ValueShape } from '../plan/types';
-import type { Fields } from '../support';
+import { emptyList, type Fields } from '../support';
 import type { Codecs, Row } from '../transport/types';
 import { keyOf } from '../values';
 import type { Stored } from '../values/types';
@@ -107,7 +107,7 @@ function embeddableReader(shape: EmbeddableShape, codecs: Codecs, neverNull = fa
     const stored = read(row);
     if (!neverNull && stored.every((value) => value === null)) return null;
     const instance = embeddable.instantiate();
-    fill(instance as Fields, stored, undefined, reading, row);
+    fill(instance as Fields, stored, 0, undefined, reading, row);
     return instance;
   };
 }
@@ -121,7 +121,7 @@ function fetchingReader(shape: EntityShape, codecs: Codecs, selected: boolean): 
   return (row, reading) => {
     const entry = read(row, reading);
     if (entry === null) return null;
-    for (const fetch of fetches) fetch(row, reading, entry);
+    for (let i = 0; i < fetches.length; i++) fetches[i](row, reading, entry);
     if (deferred.size > 0) reading.defer(deferred, entry.instance);
     return entry;
   };
@@ -179,9 +179,9 @@ export function elementReader(
     }
     if (entry && !isFresh) into.revisited = true;
     into.elements.push(entry ? entry.instance : readValue(row, reading));
-    if (stored) into.storedElements.push(stored);
-    if (storedKey) into.storedKeys.push(isMap ? storedKey : storedKey[0]);
-    if (isMap) into.keys.push(readKey!(row, reading));
+    if (stored) (into.storedElements ??= emptyList()).push(stored);
+    if (storedKey) (into.storedKeys ??= emptyList()).push(isMap ? storedKey : storedKey[0]);
+    if (isMap) (into.keys ??= emptyList()).push(readKey!(row, reading));
   };
 }
 

@@ -1,3 +1,4 @@
 export * from './arguments';
+export * from './arrays';
 export * from './maps';
 export * from './objects';

@@ -22,7 +22,9 @@ function documentType({ type }: Column): string | undefined {
 }
 
 function asDocument(values: Binding[], width: number): Binding[] {
-  return [JSON.stringify(repeat(values.length / width, (row) => values.slice(row * width, (row + 1) * width)))];
+  const rows: Binding[] = [];
+  for (let start = 0; start < values.length; start += width) rows.push(values.slice(start, start + width));
+  return [JSON.stringify(rows)];
 }
 
 /** The rows travel as one JSON document. Only for integer keys: text from JSON has the wrong collation for the index. */

@@ -79,9 +79,14 @@ function readDate(cell: unknown): string {
   return unreadable(cell, "a date 'YYYY-MM-DD'");
 }
 
+function isInstant(cell: unknown): cell is number {
+  return Number.isInteger(cell) && (cell as number) >= FIRST_INSTANT && (cell as number) <= LAST_INSTANT;
+}
+
 function timestampReader({ storedAs }: StorageType): Reader {
   const unit = storedAs === 'epoch-seconds' ? 1000 : 1;
   return (cell) => {
+    if (unit === 1 && isInstant(cell)) return cell;
     if (typeof cell === 'string') {
       const stored = parseTimestamp(cell);
       if (stored !== undefined) return stored;
@@ -91,7 +96,7 @@ function timestampReader({ storedAs }: StorageType): Reader {
       unreadable(cell, 'a timestamp');
     }
     const millis = Math.round(Number(cell) * unit);
-    return millis >= FIRST_INSTANT && millis <= LAST_INSTANT ? millis : unreadable(cell, 'a timestamp');
+    return isInstant(millis) ? millis : unreadable(cell, 'a timestamp');
   };
 }
 

@@ -1,3 +1,4 @@
+import { nulls } from '../../support';
 import { instantOf, type StorageType } from '../../values';
 import type { ResultTypes, Row } from '../types';
 
@@ -37,6 +38,8 @@ const UNSIGNED = 32;
 const [TIMESTAMP, DATE, TIME, DATETIME, JSON_TYPE] = [7, 10, 11, 12, 245];
 /** A length below this is written in one byte. */
 const SHORT_TEXT = 251;
+const EXACT_DIGITS = 15;
+const [MINUS, POINT, ZERO] = [45, 46, 48];
 
 function int32(packet: Packet): number {
   const { buffer, offset } = packet;
@@ -77,6 +80,25 @@ function instant(packet: Packet): number | string {
   return millis;
 }
 
+/** A double holds 15 digits exactly, and is less work than text. Longer decimals stay text. */
+function shortDecimal(packet: Packet): unknown {
+  const { buffer, offset } = packet;
+  const length = buffer[offset];
+  if (length > EXACT_DIGITS) return decimal(packet);
+  const isNegative = buffer[offset + 1] === MINUS;
+  let digits = 0;
+  let divisor = 0;
+  for (let at = offset + (isNegative ? 2 : 1); at <= offset + length; at++) {
+    if (buffer[at] === POINT) divisor = 1;
+    else {
+      digits = digits * 10 + buffer[at] - ZERO;
+      divisor *= 10;
+    }
+  }
+  packet.offset += 1 + length;
+  return (isNegative ? -digits : digits) / (divisor || 1);
+}
+
 /** A join repeats its owner's cells in row after row, and these rows then share one string. */
 function utf8Text(): CellDecoder {
   let previous = '';
@@ -100,6 +122,7 @@ function decoderOf(field: Field, wanted: StorageType | undefined): CellDecoder {
   const numeric = numberDecoders[columnType];
   if (numeric) {
     const decode = (field.flags & UNSIGNED && numeric[1]) || numeric[0];
+    if (decode === decimal && wanted?.name === 'decimal') return shortDecimal;
     // As a number, a year or a YYYYMMDD would pass for an instant.
     return wantsInstant ? (packet) => String(decode(packet)) : decode;
   }
@@ -129,11 +152,11 @@ export class RowDecoder {
     const cells = this.#cells;
     const { buffer } = packet;
     // A marker byte, then a bit for each cell that is null, from the third bit on.
-    const nulls = packet.offset + 1;
-    packet.offset = nulls + ((cells.length + 9) >> 3);
-    const row: Row = new Array(cells.length);
+    const bits = packet.offset + 1;
+    packet.offset = bits + ((cells.length + 9) >> 3);
+    const row: Row = nulls(cells.length);
     for (let i = 0; i < cells.length; i++) {
-      row[i] = buffer[nulls + ((i + 2) >> 3)] & (1 << ((i + 2) & 7)) ? null : cells[i](packet);
+      if ((buffer[bits + ((i + 2) >> 3)] & (1 << ((i + 2) & 7))) === 0) row[i] = cells[i](packet);
     }
     if (packet.offset !== packet.end) throw new Error('a row does not have the columns that the server announced');
     return row;
