@@ -31,6 +31,7 @@ export class BasicField {
   /** Absent inside an embeddable. */
   readonly #name: string | undefined;
   readonly #plain: boolean;
+  readonly #holdsDate: boolean;
   /** The column takes null, for the sake of other subclasses, but the attribute does not. */
   readonly #required: boolean;
 
@@ -41,6 +42,7 @@ export class BasicField {
     this.type = attribute.type;
     this.#name = attribute.path.length === 1 ? attribute.name : undefined;
     this.#plain = attribute.type.plain;
+    this.#holdsDate = attribute.type.storage.name === 'timestamp' && !attribute.type.converter;
     this.#required = !attribute.optional && attribute.column.nullable;
   }
 
@@ -52,6 +54,7 @@ export class BasicField {
   unchanged(instance: object, cells: readonly Stored[], offset = 0): boolean {
     const value = this.get(instance);
     const stored = cells[offset + this.position];
+    if (this.#holdsDate && typeof stored === 'number' && value instanceof Date) return value.getTime() === stored;
     return (value === stored && (this.#plain || value === null)) || this.type.matches(value, stored);
   }
 

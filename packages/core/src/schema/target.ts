@@ -169,7 +169,7 @@ class TargetBuilder {
       nullable: column.nullable && (own?.nullable ?? true) && !table.primaryKey.includes(column),
       identity: identity || (own?.identity ?? false),
       default: asDefault(isNow ? types.now(storage) : (written ?? literal(constant))) ?? own?.default,
-      plainDefault: isNow ? written : undefined,
+      plainDefault: isNow ? (types.localNow?.(storage) ?? written) : undefined,
       fill: column.nullable || column.default ? undefined : asDefault(literal(this.#fills.get(column))),
       storage,
       generated: column.generated !== undefined,

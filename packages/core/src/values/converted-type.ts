@@ -13,17 +13,25 @@ export interface AttributeConverter<Attribute = unknown, Column = unknown> {
 export function convertedType(converter: AttributeConverter, storage: StorageType, label?: string): BasicType {
   const column = basicType(storage);
 
-  function convert(method: keyof AttributeConverter, value: unknown): unknown {
+  function toColumn(value: unknown): unknown {
     try {
-      return converter[method](value) ?? null;
+      return converter.convertToDatabaseColumn(value) ?? null;
     } catch (error) {
-      throw new ValueError(`could not be converted, because ${method} threw`, "See this error's cause.", error);
+      throw notConverted('convertToDatabaseColumn', error);
+    }
+  }
+
+  function toAttribute(value: unknown): unknown {
+    try {
+      return converter.convertToEntityAttribute(value) ?? null;
+    } catch (error) {
+      throw notConverted('convertToEntityAttribute', error);
     }
   }
 
   function toStored(value: unknown): Stored {
     if (value === null || value === undefined) return null;
-    const converted = convert('convertToDatabaseColumn', value);
+    const converted = toColumn(value);
     try {
       return column.toStored(converted);
     } catch (error) {
@@ -35,12 +43,12 @@ export function convertedType(converter: AttributeConverter, storage: StorageTyp
 
   function fromStored(stored: Stored): unknown {
     const value = column.fromStored(stored);
-    return value === null ? null : convert('convertToEntityAttribute', value);
+    return value === null ? null : toAttribute(value);
   }
 
   function matches(value: unknown, stored: Stored): boolean {
     if (value === null || value === undefined) return fromStored(stored) === null;
-    const converted = convert('convertToDatabaseColumn', value);
+    const converted = toColumn(value);
     if (column.matches(converted, stored)) return true;
     const loaded = fromStored(stored);
     if (loaded === null) return false;
@@ -49,7 +57,7 @@ export function convertedType(converter: AttributeConverter, storage: StorageTyp
     const respelled = toStored(loaded);
     if (column.matches(converted, respelled)) return true;
     // A converter that encrypts never gives the same twice, and then only the values themselves can be compared.
-    const isRepeatable = column.matches(convert('convertToDatabaseColumn', loaded), respelled);
+    const isRepeatable = column.matches(toColumn(loaded), respelled);
     return !isRepeatable && looksTheSame(value, loaded);
   }
 
@@ -69,6 +77,10 @@ export function convertedType(converter: AttributeConverter, storage: StorageTyp
       }
     },
   };
+}
+
+function notConverted(method: keyof AttributeConverter, cause: unknown): ValueError {
+  return new ValueError(`could not be converted, because ${method} threw`, "See this error's cause.", cause);
 }
 
 const EVERYTHING = { depth: null, getters: true, showHidden: true, maxArrayLength: null, maxStringLength: null };

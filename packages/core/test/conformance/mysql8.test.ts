@@ -1,4 +1,4 @@
-// No MySQL 8 server runs in these tests, so they pin the SQL where its manual asks for other SQL than MariaDB takes.
+// These pin the SQL where MySQL asks for other SQL than MariaDB takes, for runs that have no MySQL server.
 import { parseJpql } from 'dormouse-orm';
 import { buildModel } from '../../src/mapping';
 import { type PlanOptions, QueryCompiler } from '../../src/plan';

@@ -314,9 +314,15 @@ const topics: Record<string, [string, unknown[], object?][]> = {
       [['top/Platform/Storage', d('240001')]],
     ],
     [
-      "WITH t(n, s) AS (SELECT 1, 'a' UNION ALL SELECT n + 1, s || 'b' FROM t WHERE n < 1500) SELECT COUNT(*), MAX(LENGTH(s)) FROM t",
-      [[1500, 1500]],
+      "WITH t(n, s) AS (SELECT 1, 'a' UNION ALL SELECT n + 1, s || 'b' FROM t WHERE n < 900) SELECT COUNT(*), MAX(LENGTH(s)) FROM t",
+      [[900, 900]],
     ],
+    [
+      'SELECT ROW_NUMBER() OVER (ORDER BY e.id) - 2, RANK() OVER (ORDER BY e.id) - 2, DENSE_RANK() OVER (ORDER BY e.id) - 2, NTILE(2) OVER (ORDER BY e.id) - 2 FROM Employee e WHERE e.id = 1',
+      [[-1, -1, -1, -1]],
+    ],
+    ["SELECT EXTRACT(YEAR FROM {d '2020-01-01'}) - 2021 FROM Employee e WHERE e.id = 1", [-1]],
+    ["SELECT {t '12:00:00'}, CAST('09:10:11' AS LocalTime) FROM Employee e WHERE e.id = 1", [['12:00:00', '09:10:11']]],
     [
       'WITH up AS (SELECT e AS e FROM Employee e WHERE e.id = 25 UNION SELECT m FROM up JOIN up.e.manager m) SELECT up.e FROM up ORDER BY 1',
       ['Employee 1', 'Employee 2', 'Employee 17', 'Employee 25'],
@@ -364,6 +370,15 @@ describeOnEveryDatabase('queries beyond the corpus', (db) => {
     );
   });
 
+  test('a recursion of over 1,000 steps is whole, or on MySQL an error', async () => {
+    const jpql =
+      "WITH t(n, s) AS (SELECT 1, 'a' UNION ALL SELECT n + 1, s || 'b' FROM t WHERE n < 1500) SELECT COUNT(*), MAX(LENGTH(s)) FROM t";
+    const outcome = await query(jpql)
+      .getSingleResult()
+      .catch((error: Error) => error.message);
+    expect(outcome).toEqual(db.isMySql ? expect.stringContaining('cte_max_recursion_depth') : [1500, 1500]);
+  });
+
   test('a page is cut from what LIMIT and OFFSET have left', async () => {
     const page = (first: number) =>
       query('SELECT e.id FROM Employee e ORDER BY e.id LIMIT 5 OFFSET 10')
@@ -384,7 +399,7 @@ describeOnEveryDatabase('queries beyond the corpus', (db) => {
 
   test('MariaDB, which can loop for ever on a chain of them, is never sent INTERSECT ALL or EXCEPT ALL', async () => {
     const chained = query('SELECT t.hours FROM Task t INTERSECT ALL SELECT 8 FROM Department d EXCEPT ALL SELECT 8');
-    expect(/(intersect|except) all/.test(chained.toSql())).toBe(db.driver === 'pg');
+    expect(/(intersect|except) all/.test(chained.toSql())).toBe(db.driver === 'pg' || db.isMySql);
     expect(await chained.getResultList()).toEqual([8]);
   });
 
@@ -397,7 +412,7 @@ describeOnEveryDatabase('queries beyond the corpus', (db) => {
     [
       'SELECT x.n FROM Department d JOIN (SELECT COUNT(e) AS n FROM d.employees e) x WHERE d.id = 3',
       [6],
-      ['pg'],
+      ['pg', 'MySQL'],
       'LATERAL',
     ],
     [
@@ -409,12 +424,12 @@ describeOnEveryDatabase('queries beyond the corpus', (db) => {
     [
       'SELECT e.id FROM Employee e WHERE e.id < 3 AND e IN (SELECT x FROM e.department.employees x ORDER BY x.id LIMIT 1)',
       [1],
-      ['pg', 'sqlite3', 'better-sqlite3'],
+      ['pg', 'sqlite3', 'better-sqlite3', 'MySQL'],
       'LIMIT',
     ],
   ])('runs, or names the feature and the database: %s', async (jpql, rows, able, feature) => {
     const outcome = await (async () => query(jpql).getResultList())().catch((error) => [error.code, error.problem]);
     const refusal = ['UNSUPPORTED_FEATURE', expect.stringMatching(new RegExp(`^(SQLite|MariaDB|MySQL) .*${feature}`))];
-    expect(outcome).toEqual(able.includes(db.driver) ? rows : refusal);
+    expect(outcome).toEqual(able.includes(db.isMySql ? 'MySQL' : db.driver) ? rows : refusal);
   });
 });

@@ -21,6 +21,8 @@ export class TestDatabase {
   knex!: Knex;
   /** The SQL of every statement that a factory from `open` has sent. */
   readonly statements: string[] = [];
+  /** Whether the server behind mysql2 is MySQL, and not MariaDB. */
+  isMySql = false;
   readonly #name = `dormouse_${process.pid}_${Math.random().toString(36).slice(2, 10)}`;
   #directory = '';
   #factories: { close(): Promise<void> }[] = [];
@@ -75,6 +77,7 @@ export class TestDatabase {
     }
     this.connection = this.driver === 'sqlite3' ? { knex: this.knexConfig } : { url: this.url };
     this.knex = createKnex(this.knexConfig);
+    if (this.driver === 'mysql2') this.isMySql = !/mariadb/i.test((await this.sql('select version() as v'))[0].v);
     // Tests need no durability, and each commit would wait for the disk.
     if (this.isSqlite) await this.knex.raw('pragma journal_mode = wal');
   }

@@ -28,7 +28,8 @@ export function numbers(power: number) {
   const digits = `(${Array.from({ length: 10 }, (_, n) => `select ${n} as d`).join(' union all ')})`;
   const places = Array.from({ length: power }, (_, place) => place);
   const sum = places.map((place) => `t${place}.d * ${10 ** place}`).join(' + ');
-  return `select ${sum} as n, '${'x'.repeat(100)}' as filler from ${places.map((place) => `${digits} t${place}`).join(' cross join ')}`;
+  // Without the hint, MySQL hashes a tenth of the rows before it gives the first.
+  return `select /*+ NO_BNL() */ ${sum} as n, '${'x'.repeat(100)}' as filler from ${places.map((place) => `${digits} t${place}`).join(' cross join ')}`;
 }
 
 export async function until(condition: () => unknown) {

@@ -286,10 +286,13 @@ describeOnEveryDatabase('transactions', (db) => {
       await addTen(em, 1);
     };
     const afterCreate = (raw: any, done: any) => raw.query('set innodb_snapshot_isolation = on', done);
-    const emf = await open(db.driver === 'mysql2' ? { pool: { afterCreate } } : {});
-    expect((await failureOf(emf.runInTransaction(conflict, { isolation: 'repeatable read' }))).code).toBe(
-      'SERIALIZATION_FAILURE',
+    const emf = await open(db.driver === 'mysql2' && !db.isMySql ? { pool: { afterCreate } } : {});
+    const outcome = await emf.runInTransaction(conflict, { isolation: 'repeatable read' }).then(
+      () => db.sql('select balance from account where id = 1'),
+      (error: any) => error.code,
     );
+    // MySQL has no snapshot isolation: a write sees the latest row.
+    expect(outcome).toEqual(db.isMySql ? [{ balance: 15 }] : 'SERIALIZATION_FAILURE');
   });
 
   if (db.driver === 'mysql2') {

@@ -126,7 +126,8 @@ describeOnEveryDatabase('stored values', (db) => {
     const at = db.driver === 'pg' ? 1 : db.driver === 'mysql2' ? 3 : 5;
     const found = [];
     for (const [name] of stored) found.push(await inspectColumn(name));
-    expect(found).toEqual(stored.map((row) => [row[0], row[at], row[at + 1]]));
+    const typeIn = (row: string[]) => (db.isMySql && row[0] === 'a_json' ? 'json' : row[at]);
+    expect(found).toEqual(stored.map((row) => [row[0], typeIn(row), row[at + 1]]));
   });
 
   test('each type comes back the same in an entity, a projection and a stream, and finds itself as a parameter', async () => {

@@ -33,7 +33,10 @@ describeOnEveryDatabase('the entity agent', (db) => {
   test('inserts at once, in batches ordered by keys, and cascades nowhere', async () => {
     const customers = times(3, () => customerWith('not cascaded'));
     const reviews = customers.map((customer) => make(Review, { customer: ref(customer) }));
-    expect(await db.statementsOf(() => agent().insertMultiple([...reviews, ...customers]))).toHaveLength(2);
+    // MySQL has no RETURNING, so each batch also asks for the step between its ids.
+    expect(await db.statementsOf(() => agent().insertMultiple([...reviews, ...customers]))).toHaveLength(
+      db.isMySql ? 4 : 2,
+    );
     expect(customers[2]).toMatchObject({ version: 0, credit: 7 });
     expect((await read(Review, reviews[2].id)).customer!.id).toBe(customers[2].id);
     expect(await column('select id from purchase')).toEqual([]);

@@ -12,7 +12,11 @@ import {
   textOperations,
 } from './standard';
 
-export const as = (value: Sql, type: string): Sql => sql`cast(${bare(value)} as ${raw(type)})`;
+export function as(value: Sql, type: string): Sql {
+  // MySQL takes a placeholder under any such cast for a date and time, and would read '12:00:00' as the year 2012.
+  const operand = value.kind === 'slot' && type === temporalTypes.time ? call('concat', value) : bare(value);
+  return sql`cast(${operand} as ${raw(type)})`;
+}
 
 /** A quotient or an average gets four more digits than its operand has, so the operand is given twenty. */
 export const precise = (value: Sql): Sql => as(value, 'decimal(65,20)');

@@ -102,12 +102,17 @@ const family = {
   deleteTarget: (table, alias) => sql`${alias} from ${table} as ${alias}`,
 } satisfies Partial<QueryDialect>;
 
+const RANKS: ReadonlySet<AggregateCall['name']> = new Set(['row_number', 'rank', 'dense_rank', 'ntile']);
+
 export const mysql: QueryDialect = {
   ...family,
   exactText: exactText('utf8mb4_0900_bin'),
   name: 'mysql',
   title: 'MySQL',
   lateral: true,
+  // YEAR() and the ranks are unsigned here, so that arithmetic on them fails below zero.
+  operations: { ...operations, year: ([date]) => sql`extract(year from ${date.sql})` },
+  aggregate: (each) => (RANKS.has(each.name) ? as(aggregate(each), 'signed') : aggregate(each)),
   // Compared with a JSON column, text would be a JSON string.
   value: (placeholder, type, placement) =>
     type.name === 'json' ? as(placeholder, 'json') : value(placeholder, type, placement),

@@ -48,6 +48,8 @@ export interface ColumnTypes {
   literal(value: NonNullable<Stored>, type: StorageType, codecs: Codecs): string;
   /** The present instant, in the form in which Dormouse writes this column. CURRENT_TIMESTAMP is local time. */
   now(type: StorageType): string;
+  /** CURRENT_TIMESTAMP as the default of this column, where that must be worded to suit it. */
+  localNow?(type: StorageType): string;
   /** Makes an expression fit to follow the word DEFAULT in a column of this SQL type. */
   asDefault(expression: string, sqlType: string): string;
 }

@@ -56,6 +56,12 @@ async function readCatalog(connection: Executor, schemas: readonly string[]): Pr
   };
 }
 
+/** MySQL reports a number's default in quotes. */
+function withBareNumber(column: ColumnShape): ColumnShape {
+  const number = /^(\w*int|decimal|float|double)\b/.test(column.type) && /^'(-?[\d.]+)'$/.exec(column.default ?? '');
+  return number ? { ...column, default: number[1] } : column;
+}
+
 async function readTable(connection: Executor, name: QualifiedName, defaultSchema: string): Promise<TableShape> {
   const [[, sql]] = await select(connection, `show create table ${spelling.table(name)}`);
   const table = parseCreateTable(name, String(sql), syntax);
@@ -77,7 +83,7 @@ async function readTable(connection: Executor, name: QualifiedName, defaultSchem
   };
   return {
     ...table,
-    columns: table.columns.map(toColumn),
+    columns: table.columns.map(toColumn).map(withBareNumber),
     checks: table.checks.filter((check) => !(check.inline && check.sql === jsonCheck(check.name ?? ''))),
     foreignKeys: table.foreignKeys.map((key) => ({
       ...key,

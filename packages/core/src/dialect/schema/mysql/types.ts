@@ -107,6 +107,7 @@ export const mysqlTypes = (exactCollation: string): ColumnTypes => ({
     return textLiteral(String(codecs.columnWriter(type)(value)));
   },
   now: ({ precision }) => `utc_timestamp(${precision ?? DEFAULT_TIMESTAMP_PRECISION})`,
+  localNow: ({ precision }) => `current_timestamp(${precision ?? DEFAULT_TIMESTAMP_PRECISION})`,
   asDefault(expression, sqlType) {
     const constant =
       /^(-?[\d.]+(e[+-]?\d+)?|(_utf8mb4 x|x)?'([^']|'')*'|true|false|null|current_timestamp(\(\d?\))?)$/i.test(
