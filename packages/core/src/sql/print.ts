@@ -133,5 +133,12 @@ function printSetOperation(query: SqlSetOperation, syntax: Syntax): Sql {
       syntax.parenthesisedOperands && !each.with?.length && (each.kind === 'select' || !each.correlated);
     return parenthesise ? sql`(${print(each, syntax)})` : print(selectFrom(each, syntax), syntax);
   };
-  return fragment([operand(left), ` ${operator}${all ? ' all' : ''} `, operand(right)]);
+  const nullable = (each: SqlQuery): SqlQuery => {
+    const { asNullable } = syntax;
+    const isDone = each.kind === 'setOperation' && each.operator !== 'union';
+    return asNullable && operator !== 'union' && !isDone
+      ? selectFrom(each, syntax, (own) => own.map(asNullable))
+      : each;
+  };
+  return fragment([operand(nullable(left)), ` ${operator}${all ? ' all' : ''} `, operand(nullable(right))]);
 }

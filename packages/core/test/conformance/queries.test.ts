@@ -321,6 +321,15 @@ const topics: Record<string, [string, unknown[], object?][]> = {
       'SELECT ROW_NUMBER() OVER (ORDER BY e.id) - 2, RANK() OVER (ORDER BY e.id) - 2, DENSE_RANK() OVER (ORDER BY e.id) - 2, NTILE(2) OVER (ORDER BY e.id) - 2 FROM Employee e WHERE e.id = 1',
       [[-1, -1, -1, -1]],
     ],
+    ['SELECT e.id - e.id FROM Employee e INTERSECT ALL SELECT NULLIF(e.id, e.id) FROM Employee e', []],
+    ['SELECT e.id FROM Employee e WHERE e.id = 2 EXCEPT SELECT NULLIF(e.id, e.id) FROM Employee e', [2]],
+    ['SELECT c.id FROM City c WHERE NOT (NOT (-2.5BD > ALL (SELECT 4.5BD FROM Task t)))', []],
+    ["SELECT LOCATE(c.name, 'aleppo Aleppo') FROM City c WHERE c.name = 'Aleppo'", [8]],
+    [
+      "SELECT NULLIF({ts '2016-01-01 00:00:00'}, {ts '2024-03-10 02:30:00'}) = {ts '2016-01-01 00:00:00.000'}, " +
+        "EXTRACT(DATE FROM NULLIF({ts '2021-01-03 23:59:59.999'}, e.lastLogin)) FROM Employee e WHERE e.id = 1",
+      [[true, '2021-01-03']],
+    ],
     ["SELECT EXTRACT(YEAR FROM {d '2020-01-01'}) - 2021 FROM Employee e WHERE e.id = 1", [-1]],
     ["SELECT {t '12:00:00'}, CAST('09:10:11' AS LocalTime) FROM Employee e WHERE e.id = 1", [['12:00:00', '09:10:11']]],
     [

@@ -10,6 +10,7 @@ import {
   realOperations,
   standardOperations,
   textOperations,
+  type TextPrimitives,
 } from './standard';
 
 export function as(value: Sql, type: string): Sql {
@@ -30,7 +31,9 @@ const withoutZeros = (text: Sql): Sql => sql`trim(trailing '.' from trim(trailin
  * interrupted meanwhile. Spelt out, the doubling shows in the size of the SQL, which has a limit.
  */
 const nullIf = (value: Sql, other: Sql): Sql =>
-  value.weight <= 20 ? call('nullif', value, other) : caseOf([[op`${value} = ${other}`, NULL]], value);
+  value.weight <= 20 ? call('nullif', value, other) : nullIfByCase(value, other);
+
+const nullIfByCase = (value: Sql, other: Sql): Sql => caseOf([[op`${value} = ${other}`, NULL]], value);
 
 /** Dividing by zero is null in a query as it is, but an error in UPDATE. */
 const nonZero = (divisor: Sql): Sql => (divisor.weight <= 200 ? nullIf(divisor, raw('0')) : divisor);
@@ -42,18 +45,20 @@ const toPlaces =
     return result?.name === 'double' ? as(rounded, 'double') : rounded;
   };
 
+const textPrimitives: TextPrimitives = {
+  substring: (text, start, count) => call('substring', text, start, ...(count ? [count] : [])),
+  position: (text, sought) => call('locate', sought, text),
+  // LENGTH counts bytes, and || means OR.
+  length: (text) => call('char_length', text),
+  concat: (parts) => (parts.length === 1 ? parts[0] : call('concat', ...parts)),
+  repeat: (text, count) => call('repeat', text, count),
+  atLeast: (number, least) => call('greatest', number, raw(String(least))),
+};
+
 export const operations: Operations = {
   ...standardOperations,
   ...realOperations((operand) => operand.sql),
-  ...textOperations({
-    substring: (text, start, count) => call('substring', text, start, ...(count ? [count] : [])),
-    position: (text, sought) => call('locate', sought, text),
-    // LENGTH counts bytes, and || means OR.
-    length: (text) => call('char_length', text),
-    concat: (parts) => (parts.length === 1 ? parts[0] : call('concat', ...parts)),
-    repeat: (text, count) => call('repeat', text, count),
-    atLeast: (number, least) => call('greatest', number, raw(String(least))),
-  }),
+  ...textOperations(textPrimitives),
   nullif: ([a, b]) => nullIf(a.sql, b.sql),
   divide([a, b], result) {
     if (isWhole(result)) return op`${a.sql} div ${nonZero(b.sql)}`;
@@ -83,6 +88,20 @@ export const operations: Operations = {
   startOfMonth: ([time]) => as(sql`date_format(${time.sql}, '%Y-%m-01')`, 'datetime(6)'),
   // UNIX_TIMESTAMP would read the time in the session's zone.
   epoch: ([{ sql: time }]) => sql`floor(timestampdiff(microsecond, '1970-01-01', ${time}) * 0.000001)`,
+};
+
+/** Where MySQL differs from MariaDB. */
+export const mysqlOperations: Operations = {
+  ...operations,
+  // LOCATE heeds only the collation of the text, so that is joined with none of what is sought.
+  ...textOperations({
+    ...textPrimitives,
+    position: (text, sought) => sql`locate(${sought}, concat(${text}, left(${sought}, 0)))`,
+  }),
+  // NULLIF turns a date or a time into text.
+  nullif: ([a, b]) => (temporalTypes[a.type?.name ?? ''] ? nullIfByCase : nullIf)(a.sql, b.sql),
+  // YEAR() is unsigned, so that arithmetic on it fails below zero.
+  year: ([date]) => sql`extract(year from ${date.sql})`,
 };
 
 /** The most digits after the point that leave room for every whole part of the type. */

@@ -1,7 +1,7 @@
 import { call, caseOf, fragment, isNull, list, op, print, raw, selectFrom, slot, sql, type Sql } from '../../sql';
 import { spellings } from '../database';
 import type { AggregateCall, QueryDialect } from './dialect';
-import { as, cast, operations, precise, temporalTypes } from './mysql-functions';
+import { as, cast, mysqlOperations, operations, precise, temporalTypes } from './mysql-functions';
 import { inList, value } from './mysql-values';
 import { likeWithEscape } from './patterns';
 import { aggregateCall, isText, isWhole, standard, standardAggregate, waitClauses } from './standard';
@@ -110,8 +110,14 @@ export const mysql: QueryDialect = {
   name: 'mysql',
   title: 'MySQL',
   lateral: true,
-  // YEAR() and the ranks are unsigned here, so that arithmetic on them fails below zero.
-  operations: { ...operations, year: ([date]) => sql`extract(year from ${date.sql})` },
+  operations: mysqlOperations,
+  // INTERSECT and EXCEPT take a null for some other value if the column on their left cannot be null.
+  asNullable: (column) => sql`if(1 = 1, ${column}, null)`,
+  // Its rewriting of ALL and ANY goes wrong under two NOTs. COALESCE of one value hides them from that.
+  quantified(...comparison) {
+    return call('coalesce', standard.quantified.call(this, ...comparison));
+  },
+  // Ranks are unsigned, so that arithmetic on them fails below zero.
   aggregate: (each) => (RANKS.has(each.name) ? as(aggregate(each), 'signed') : aggregate(each)),
   // Compared with a JSON column, text would be a JSON string.
   value: (placeholder, type, placement) =>
