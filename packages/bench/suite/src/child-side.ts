@@ -27,10 +27,11 @@ export async function timed<T>(work: () => Promise<T>): Promise<[Timing, T]> {
   return [{ wall, cpu: (user + system) / 1000 }, result];
 }
 
-/** Bytes of heap in use once all garbage is collected. */
+/** Bytes in use once all garbage is collected, in the heap and in the typed arrays that lie outside it. */
 export async function liveHeap(): Promise<number> {
   await new Promise(setImmediate);
   gc!();
   gc!();
-  return process.memoryUsage().heapUsed;
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return heapUsed + arrayBuffers;
 }

@@ -32,7 +32,7 @@ const requests = {
   async grow(stage: StageName, size: number): Promise<Timing> {
     const work = STAGES[stage].prepare(contender, size);
     // One small load may fall between two garbage collections, so a load is the mean of several.
-    const repeats = stage === 'load' ? 200_000 / size : 1;
+    const repeats = stage === 'load' ? Math.ceil(200_000 / size) : 1;
     const [{ wall, cpu }] = await timed(async () => {
       for (let i = 0; i < repeats; i++) await work();
     });

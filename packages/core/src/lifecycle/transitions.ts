@@ -12,10 +12,12 @@ import { abstractEntity, entityExists, noRowToRemove, notManaged } from './error
 import { generatedAttribute, generatedIdOf, wasStored, type Writer } from './writer';
 
 /** What an association with orphan removal held when it was persisted, of which the database knows nothing yet. */
-export interface Wards {
-  readonly owner: Entry;
-  readonly attribute: AssociationAttribute;
-  readonly elements: readonly object[];
+export class Wards {
+  constructor(
+    readonly owner: Entry,
+    readonly attribute: AssociationAttribute,
+    readonly elements: readonly object[],
+  ) {}
 }
 
 const NO_ID: Stored[] = [];
@@ -100,7 +102,7 @@ export class Transitions {
           if (target !== root) queue.push(target);
         }
         if (attribute.orphanRemoval && targets.length > 0) {
-          this.pending.wards.push({ owner: entry, attribute, elements: targets.slice() });
+          this.pending.wards.push(new Wards(entry, attribute, targets.slice()));
         }
       }
       if (entity.plurals.length === 0) continue;

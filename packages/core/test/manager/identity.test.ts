@@ -51,8 +51,11 @@ describeOnEveryDatabase('the identity map', (db) => {
             expect(each === managed.get(each.id)).toBe(true);
           }
         } else if (action === 'detach') {
-          for (const each of present) em.detach(each);
-          for (const each of present) (gone.add(each), managed.delete(each.id));
+          for (const each of present) {
+            em.detach(each);
+            gone.add(each);
+            managed.delete(each.id);
+          }
         } else for (const each of present) each.tally++;
       }
       expect([...managed.values()].every((each) => em.contains(each))).toBe(true);

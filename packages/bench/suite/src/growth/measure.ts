@@ -9,7 +9,7 @@ import type { Endurance, LoopName } from './endurance.js';
 import { expectCount, STAGES, type StageName } from './stages.js';
 
 const MEGABYTE = 2 ** 20;
-const STREAMED = 1_000_000;
+const MILLION = 1_000_000;
 const WARM_UP_ROUNDS = 3;
 
 /** Ten times the work may take this many times as long: linear would be 10 and quadratic 100. */
@@ -33,7 +33,14 @@ const TITLES: Record<StageName, string> = {
 
 type Pair = Record<'driver' | 'dormouse', number>;
 
+const cells = (pair: Pair): string[] => [milliseconds(pair.driver), milliseconds(pair.dormouse)];
 const megabytes = (bytes: number): string => (bytes / MEGABYTE).toFixed(1);
+
+function growthRow(stage: StageName, size: number, small: Pair, large: Pair): string[] {
+  const factor = large.dormouse / small.dormouse;
+  const words = `${factor.toFixed(1)} × the smaller (driver: ${(large.driver / small.driver).toFixed(1)})`;
+  return [`${TITLES[stage]}: ${whole(size)}`, ...cells(large), verdict(words, factor <= LINEAR)];
+}
 
 /** Runs the stages in order, from an empty table, with the two contenders taking turns. Gives each stage's medians. */
 async function time(
@@ -63,7 +70,6 @@ async function timeRows(database: Database, options: Options): Promise<{ times: 
   for (const child of children) await child.ask('open');
   const times: string[][] = [];
   const memory: string[][] = [];
-  const cells = (pair: Pair): string[] => [milliseconds(pair.driver), milliseconds(pair.dormouse)];
 
   async function tenfold(
     stages: StageName[],
@@ -77,14 +83,8 @@ async function timeRows(database: Database, options: Options): Promise<{ times: 
     const large = await time(stages, size * 10, children, database, options);
     await afterEach?.(size * 10);
     for (const [index, stage] of stages.entries()) {
-      const factor = large[index].dormouse / small[index].dormouse;
-      const driverFactor = large[index].driver / small[index].driver;
       times.push([`${TITLES[stage]}: ${whole(size)}`, ...cells(small[index]), '']);
-      times.push([
-        `${TITLES[stage]}: ${whole(size * 10)}`,
-        ...cells(large[index]),
-        verdict(`${factor.toFixed(1)} × the smaller (driver: ${driverFactor.toFixed(1)})`, factor <= LINEAR),
-      ]);
+      times.push(growthRow(stage, size * 10, small[index], large[index]));
     }
   }
 
@@ -100,7 +100,26 @@ async function timeRows(database: Database, options: Options): Promise<{ times: 
     const ratio = pair.dormouse / pair.driver;
     times.push([`${TITLES.bulk}: 100,000`, ...cells(pair), verdict(`${ratio.toFixed(2)} × the driver`, ratio <= 1.3)]);
   }
+  // Last, as it leaves a table without indexes.
+  if (options.parts.includes('scale')) times.push(...(await largeLoadRows(children, database, options)));
   return { times, memory };
+}
+
+/** Both sizes are beyond the young generation, so the garbage collector has the same work for each row. */
+async function largeLoadRows(children: Child<Host>[], database: Database, options: Options): Promise<string[][]> {
+  const pairs: Pair[] = [];
+  for (const size of [MILLION / 10, MILLION]) {
+    await database.multiplyBooks(size / BOOKS);
+    const samples = children.map((): number[] => []);
+    for (let round = 0; round < options.rounds; round++) {
+      for (const [who, child] of children.entries()) {
+        samples[who].push((await child.ask('grow', 'load', size))[options.clock]);
+      }
+    }
+    pairs.push({ driver: median(samples[0]), dormouse: median(samples[1]) });
+  }
+  const [small, large] = pairs;
+  return [[`${TITLES.load}: 100,000 again`, ...cells(small), ''], growthRow('load', MILLION, small, large)];
 }
 
 /** These are not timed, so they run side by side. */
@@ -118,14 +137,14 @@ function loopRows(database: Database): Promise<string[][]> {
 }
 
 async function streamRows(database: Database, { clock }: Options): Promise<string[][]> {
-  await database.multiplyBooks(STREAMED / BOOKS);
+  await database.multiplyBooks(MILLION / BOOKS);
   const rows: string[][] = [];
   for (const driver of { pg: ['pg'], mysql: ['mysql2'], sqlite: ['better-sqlite3', 'sqlite3'] }[database.target.db]) {
     const flags = ['--expose-gc', '--max-old-space-size=128'];
     using child = new Child<Endurance>('growth/endurance.js', 'dormouse', database.target, flags);
-    const result = await child.ask('stream', STREAMED, driver === 'sqlite3');
+    const result = await child.ask('stream', MILLION, driver === 'sqlite3');
     rows.push([
-      `Streaming ${whole(STREAMED)} entities on ${driver}`,
+      `Streaming ${whole(MILLION)} entities on ${driver}`,
       `${megabytes(result.heap)} MB, ${(result[clock] / 1000).toFixed(1)} s`,
     ]);
   }

@@ -68,6 +68,8 @@ function decodeBytes(text: string): Buffer {
   return Buffer.from(text.replace(/\\(\\|[0-7]{3})/g, unescape), 'latin1');
 }
 
+const SPECIAL = /["\\]/;
+
 function encode(value: Binding): string | Buffer | null {
   if (typeof value === 'string') return value;
   if (typeof value !== 'object') return String(value);
@@ -75,10 +77,17 @@ function encode(value: Binding): string | Buffer | null {
 }
 
 function encodeElement(value: Binding): string {
-  if (typeof value === 'string') return `"${/["\\]/.test(value) ? value.replace(/["\\]/g, '\\$&') : value}"`;
+  if (typeof value === 'string') return `"${SPECIAL.test(value) ? value.replace(/["\\]/g, '\\$&') : value}"`;
   if (typeof value !== 'object') return String(value);
   if (value === null) return 'NULL';
-  return Buffer.isBuffer(value) ? `"\\\\x${value.toString('hex')}"` : `{${value.map(encodeElement).join(',')}}`;
+  return Buffer.isBuffer(value) ? `"\\\\x${value.toString('hex')}"` : encodeArray(value);
+}
+
+/** A column of a batch is mostly all numbers, or all text with nothing to escape. */
+function encodeArray(values: readonly Binding[]): string {
+  if (values.every((value) => typeof value === 'number')) return `{${values.join(',')}}`;
+  const isPlainText = values.every((value) => typeof value === 'string' && !SPECIAL.test(value));
+  return isPlainText ? `{"${values.join('","')}"}` : `{${values.map(encodeElement).join(',')}}`;
 }
 
 /**
