@@ -3,6 +3,7 @@ import type { Key } from '../values';
 
 /** Up to this many keys, looking at each is quicker than making a table. */
 const FEW = 32;
+const WORTH_SHRINKING = 512;
 const EMPTY = 0;
 
 /**
@@ -48,10 +49,10 @@ export class KeyMap<V extends object> implements Iterable<V> {
     const position = this.#positionOf(key);
     if (position < 0 || this.#values[position] === undefined) return;
     this.#values[position] = undefined;
-    this.size--;
+    if (--this.size < this.#values.length >> 4 && this.#values.length > WORTH_SHRINKING) this.#makeRoom();
   }
 
-  /** Values may be deleted on the way. Those that are added may be missed. */
+  /** The current value may be deleted on the way. Other changes may not show. */
   *[Symbol.iterator](): Iterator<V> {
     for (const value of this.#values) if (value !== undefined) yield value;
   }

@@ -3,6 +3,7 @@ import type { EntityModel } from '../metamodel/model';
 import type { Column } from '../metamodel/tables';
 import { nulls } from '../support';
 import type { Codecs, Row } from '../transport/types';
+import { formatTimestamp } from '../values';
 import { ValueError, type StorageType, type Stored } from '../values/types';
 
 export type CellReader = (row: Row) => Stored;
@@ -21,7 +22,10 @@ export function unreadable(error: unknown, place: string): unknown {
 
 export function describeCell(entity: EntityModel, column: Column, id: readonly unknown[]): string {
   const table = entity.tables.find(({ columns }) => columns.includes(column)) ?? entity.tables[0];
-  const key = id.slice(0, entity.id.columns.length).map((part) => JSON.stringify(String(part)).slice(1, -1));
+  const key = entity.id.columns.map(({ type }, i) => {
+    const isMillis = type.name === 'timestamp' && typeof id[i] === 'number' && type.storedAs !== 'epoch-seconds';
+    return isMillis ? formatTimestamp(id[i] as number) : JSON.stringify(String(id[i])).slice(1, -1);
+  });
   return `column ${column.name} in table ${table?.table.name}, in the row with id ${key.join(', ')},`;
 }
 

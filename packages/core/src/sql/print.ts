@@ -133,12 +133,12 @@ function printSetOperation(query: SqlSetOperation, syntax: Syntax): Sql {
       syntax.parenthesisedOperands && !each.with?.length && (each.kind === 'select' || !each.correlated);
     return parenthesise ? sql`(${print(each, syntax)})` : print(selectFrom(each, syntax), syntax);
   };
-  const nullable = (each: SqlQuery): SqlQuery => {
-    const { asNullable } = syntax;
-    const isDone = each.kind === 'setOperation' && each.operator !== 'union';
-    return asNullable && operator !== 'union' && !isDone
-      ? selectFrom(each, syntax, (own) => own.map(asNullable))
-      : each;
+  const guarded = (each: SqlQuery): SqlQuery => {
+    const { guardOperand } = syntax;
+    // A chain is guarded at its start, and must not nest.
+    const isChain = each.kind === 'setOperation' && each.operator !== 'union';
+    if (!guardOperand || operator === 'union' || isChain) return each;
+    return selectFrom(each, syntax, (own) => guardOperand(own, query.correlated ?? false));
   };
-  return fragment([operand(nullable(left)), ` ${operator}${all ? ' all' : ''} `, operand(nullable(right))]);
+  return fragment([operand(guarded(left)), ` ${operator}${all ? ' all' : ''} `, operand(guarded(right))]);
 }

@@ -110,8 +110,8 @@ export interface Syntax {
   /** Whether the operands of a set operation may stand in parentheses. */
   readonly parenthesisedOperands: boolean;
   readonly intersectAndExceptAll: boolean;
-  /** Hides that a column cannot be null, from a database that would then mistake the other operand's nulls. */
-  asNullable?(column: Sql): Sql;
+  /** The select list to read an operand of INTERSECT or EXCEPT through, where a plain one gives wrong rows. */
+  guardOperand?(columns: readonly Sql[], correlated: boolean): Sql[];
   /** What keeps the database from merging a union that has RIGHT or FULL joins into the query that reads it. */
   readonly unionFence?: string;
   /** The terms that sort by a key, each with the words that follow it. */

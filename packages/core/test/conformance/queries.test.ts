@@ -1,6 +1,6 @@
 import { Decimal } from 'dormouse-orm';
 import { describeOnEveryDatabase, failureOf } from '../support/databases';
-import { openCorpus } from './cases';
+import { openCorpus, rolledBack } from './cases';
 import { entities, Priority, Status, Summary } from './corpus/model';
 
 const d = (digits: string) => new Decimal(digits);
@@ -323,6 +323,14 @@ const topics: Record<string, [string, unknown[], object?][]> = {
     ],
     ['SELECT e.id - e.id FROM Employee e INTERSECT ALL SELECT NULLIF(e.id, e.id) FROM Employee e', []],
     ['SELECT e.id FROM Employee e WHERE e.id = 2 EXCEPT SELECT NULLIF(e.id, e.id) FROM Employee e', [2]],
+    [
+      'SELECT b.id FROM Employee b WHERE b.id < 4 AND EXISTS (SELECT c.id FROM Employee c WHERE c.id = b.id EXCEPT SELECT d.id FROM Employee d WHERE d.id = 2) ORDER BY 1',
+      [1, 3],
+    ],
+    [
+      'SELECT b.id FROM Employee b WHERE b.id < 4 AND b.id IN (SELECT d.id FROM Employee d WHERE d.id = 2 INTERSECT SELECT c.id FROM Employee c WHERE c.id = b.id)',
+      [2],
+    ],
     ['SELECT c.id FROM City c WHERE NOT (NOT (-2.5BD > ALL (SELECT 4.5BD FROM Task t)))', []],
     ["SELECT LOCATE(c.name, 'aleppo Aleppo') FROM City c WHERE c.name = 'Aleppo'", [8]],
     [
@@ -386,6 +394,14 @@ describeOnEveryDatabase('queries beyond the corpus', (db) => {
       .getSingleResult()
       .catch((error: Error) => error.message);
     expect(outcome).toEqual(db.isMySql ? expect.stringContaining('cte_max_recursion_depth') : [1500, 1500]);
+  });
+
+  test('a bulk statement runs a correlated EXCEPT anew for each row', async () => {
+    const others = 'SELECT c.id FROM Employee c WHERE c.id = t.id EXCEPT SELECT d.id FROM Employee d WHERE d.id = 2';
+    for (const change of ['DELETE FROM Task t', 'UPDATE Task t SET t.hours = 77']) {
+      const run = (em: any) => em.createQuery(`${change} WHERE t.id < 4 AND EXISTS (${others})`).executeUpdate();
+      expect([await rolledBack(emf, run), await rolledBack(emf, run)]).toEqual([2, 2]);
+    }
   });
 
   test('a page is cut from what LIMIT and OFFSET have left', async () => {

@@ -21,6 +21,13 @@ class Legacy {
   @Column({ type: 'bytes' }) raw: Buffer | null = null;
 }
 
+@Entity()
+class Sighting {
+  @Id() @Column({ type: 'timestamp' }) seen!: Date;
+  @Column({ type: 'json' }) place!: object;
+  @Column({ type: 'integer' }) birds!: number;
+}
+
 const usual = {
   tiny: 'tinyint',
   small: 'smallint',
@@ -135,6 +142,15 @@ describeOnEveryDatabase(
         code: 'UNREADABLE_VALUE',
         message: expect.stringContaining('column moment in table legacy, in the row with id 1'),
       });
+    });
+
+    test('give a point as JSON, and a timestamp id as text in a message', async () => {
+      await db.sql('create table sighting (seen datetime(3) primary key, place point, birds varchar(9))');
+      await db.sql("insert into sighting values ('2024-01-02', point(1, 2), '3'), ('2024-01-03', null, 'many')");
+      const em = (await db.open({ entities: { Sighting }, schema: 'none' })).createEntityManager();
+      expect((await em.find(Sighting, new Date('2024-01-02'))).place).toEqual({ x: 1, y: 2 });
+      const { message } = await failureOf(em.find(Sighting, new Date('2024-01-03')));
+      expect(message).toContain('in the row with id 2024-01-03 00:00:00.000');
     });
 
     test("are out of reach of the settings of the application's knex", async () => {

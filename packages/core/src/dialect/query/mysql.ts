@@ -102,6 +102,13 @@ const family = {
   deleteTarget: (table, alias) => sql`${alias} from ${table} as ${alias}`,
 } satisfies Partial<QueryDialect>;
 
+function guardOperand(columns: readonly Sql[], correlated: boolean): Sql[] {
+  // INTERSECT and EXCEPT take a null for some other value if the column on their left cannot be null.
+  const [first, ...others] = columns.map((column) => sql`if(1 = 1, ${column}, null)`);
+  // From 8.2 on, their hash table keeps the rows of one run of a subquery for the next. 8.0 ignores the hint.
+  return [correlated ? sql`/*+ set_var(optimizer_switch = 'hash_set_operations=off') */ ${first}` : first, ...others];
+}
+
 const RANKS: ReadonlySet<AggregateCall['name']> = new Set(['row_number', 'rank', 'dense_rank', 'ntile']);
 
 export const mysql: QueryDialect = {
@@ -111,8 +118,7 @@ export const mysql: QueryDialect = {
   title: 'MySQL',
   lateral: true,
   operations: mysqlOperations,
-  // INTERSECT and EXCEPT take a null for some other value if the column on their left cannot be null.
-  asNullable: (column) => sql`if(1 = 1, ${column}, null)`,
+  guardOperand,
   // Its rewriting of ALL and ANY goes wrong under two NOTs. COALESCE of one value hides them from that.
   quantified(...comparison) {
     return call('coalesce', standard.quantified.call(this, ...comparison));

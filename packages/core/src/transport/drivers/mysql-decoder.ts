@@ -30,12 +30,14 @@ interface Packet {
   readTimeString(asMillis: false, decimals: number): string;
   readLengthCodedString(encoding: string): string;
   readLengthCodedBuffer(): Buffer;
+  parseGeometryValue(): unknown;
+  parseVector(): number[];
 }
 
 type CellDecoder = (packet: Packet) => unknown;
 
 const UNSIGNED = 32;
-const [TIMESTAMP, DATE, TIME, DATETIME, JSON_TYPE] = [7, 10, 11, 12, 245];
+const [TIMESTAMP, DATE, TIME, DATETIME, VECTOR, JSON_TYPE, GEOMETRY] = [7, 10, 11, 12, 242, 245, 255];
 /** A length below this is written in one byte. */
 const SHORT_TEXT = 251;
 const EXACT_DIGITS = 15;
@@ -131,6 +133,8 @@ function decoderOf(field: Field, wanted: StorageType | undefined): CellDecoder {
     return takesMillis ? instant : (packet) => packet.readDateTimeString(decimals, ' ', columnType);
   }
   if (columnType === TIME) return (packet) => packet.readTimeString(false, decimals);
+  if (columnType === GEOMETRY && wanted?.name !== 'bytes') return (packet) => packet.parseGeometryValue();
+  if (columnType === VECTOR && wanted?.name !== 'bytes') return (packet) => packet.parseVector();
   // JSON is UTF-8 although it is called binary.
   const isJson = columnType === JSON_TYPE || (field.extendedFormat === 'json' && encoding === 'binary');
   if (isJson || encoding === 'utf8') return utf8Text();

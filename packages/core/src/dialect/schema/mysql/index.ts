@@ -16,7 +16,7 @@ import { mysqlReader, syntax } from './reader';
 import { mysqlTypes, textLiteral } from './types';
 
 /** Named locks belong to the server, and their names have at most 64 characters. */
-const SCHEMA_LOCK = "concat('dormouse_', md5(database()))";
+const SCHEMA_LOCK = "concat('dormouse_', left(sha2(database(), 256), 32))";
 const ONE_YEAR = 365 * 24 * 3600;
 
 const sequences: SequenceSyntax = {
