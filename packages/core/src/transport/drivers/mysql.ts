@@ -292,7 +292,8 @@ export const mysql2: Driver = {
     const result = (response as [Row[] | Header] | undefined)?.[0];
     return Array.isArray(result) ? result.length : (result?.affectedRows ?? 0);
   },
-  explainPrefix: 'explain ',
+  // MySQL 9 prefers a tree, which it cannot draw for every statement.
+  explainPrefix: 'explain format=traditional ',
   formatPlan: ({ names, rows }) =>
     rows
       .map((row) => row.flatMap((cell, i) => (cell === null || cell === '' ? [] : `${names[i]}=${cell}`)).join(' '))
