@@ -74,7 +74,7 @@ export interface BulkContender<Book extends BookRow = BookRow, Author extends Au
   Author
 > {
   /** In one transaction, stores each book and then queries for it. Gives the number of rows found. */
-  insertThenQuery(books: NewBook[]): Promise<number>;
+  insertThenQuery(books: NewBook[], by: 'id' | 'publishedAt'): Promise<number>;
   /** Makes the library's own objects, and gives the work to time: inserting them and setting their ids. */
   prepareBulkInsert(books: NewBook[]): () => Promise<void>;
 }

@@ -85,13 +85,16 @@ export async function open({ db, url }: Target): Promise<BulkContender<Book, Aut
       books.find((book) => book.id === id)!.pages = pages;
       await em.flush();
     },
-    insertThenQuery: (fresh) =>
+    insertThenQuery: (fresh, by) =>
       emf.runInTransaction(async (em) => {
         let found = 0;
         for (const book of fresh) {
           em.persist(Object.assign(toBook(book), { author: em.getReference(Author, 1) }));
-          const query = em.createQuery('SELECT b FROM Book b WHERE b.publishedAt = :at');
-          found += (await query.setParameter('at', book.publishedAt).getResultList()).length;
+          const query =
+            by === 'id'
+              ? em.createQuery('SELECT b FROM Book b ORDER BY b.id DESC').setMaxResults(1)
+              : em.createQuery('SELECT b FROM Book b WHERE b.publishedAt = :at').setParameter('at', book.publishedAt);
+          found += (await query.getResultList()).length;
         }
         return found;
       }),

@@ -12,6 +12,7 @@ const AUTHORS = 'select id, name, email, born, active from author';
 const BOOKS = 'select id, title, price, pages, published_at, version, author_id from book';
 const FIRST_20 = 'order by published_at limit 20';
 const BY_ID = `${BOOKS} where id = ?`;
+const NEWEST = `${BOOKS} order by id desc limit 1`;
 const BY_INSTANT = `${BOOKS} where published_at = ?`;
 const FILTERED = `${BOOKS} where published_at >= ? and pages >= ? ${FIRST_20}`;
 const OF_AUTHORS = `${BOOKS} where author_id between ? and ?`;
@@ -118,12 +119,12 @@ export async function open(target: Target): Promise<BulkContender<PlainBook, Pla
       const { version } = (await books(BOOKS)).find((book) => book.id === id)!;
       if ((await connection.run(UPDATE_PAGES, [pages, id, version])) !== 1) throw new Error('The version was stale.');
     },
-    insertThenQuery: (fresh) =>
+    insertThenQuery: (fresh, by) =>
       inTransaction(async () => {
         let found = 0;
         for (const book of fresh) {
           await insertBooks([{ ...book, authorId: 1 }]);
-          found += (await books(BY_INSTANT, [instant(book.publishedAt)])).length;
+          found += (await (by === 'id' ? books(NEWEST) : books(BY_INSTANT, [instant(book.publishedAt)]))).length;
         }
         return found;
       }),

@@ -27,7 +27,8 @@ const TITLES: Record<StageName, string> = {
   persist: 'Persist and flush',
   load: 'Load',
   update: 'Load, change all and flush',
-  steps: 'Persist, then query, in one transaction',
+  stepsById: 'Persist, then query for the highest id',
+  stepsByDate: 'Persist, then query by date',
   bulk: 'Agent insert',
 };
 
@@ -94,7 +95,10 @@ async function timeRows(database: Database, options: Options): Promise<{ times: 
       memory.push([`Heap per entity with ${whole(size)} managed`, `${whole(bytes)} bytes`]);
     });
   }
-  if (options.parts.includes('steps')) await tenfold(['steps'], 500);
+  if (options.parts.includes('steps')) {
+    await tenfold(['stepsById'], 500);
+    await tenfold(['stepsByDate'], 500);
+  }
   if (options.parts.includes('bulk')) {
     const [pair] = await time(['bulk'], 100_000, children, database, options);
     const ratio = pair.dormouse / pair.driver;

@@ -17,6 +17,14 @@ export function expectCount(actual: number, expected: number): void {
   if (actual !== expected) throw new Error(`Counted ${actual} where there should be ${expected}.`);
 }
 
+const steps = (by: 'id' | 'publishedAt'): Stage => ({
+  stored: UNCHANGED,
+  prepare(contender, size) {
+    const books = newBooks(size);
+    return async () => expectCount(await contender.insertThenQuery(books, by), size);
+  },
+});
+
 export const STAGES = {
   persist: {
     stored: UNCHANGED,
@@ -33,13 +41,8 @@ export const STAGES = {
     stored: 'pages = 1000 + id',
     prepare: (contender) => () => contender.updateMany(MAX_ID, changedPages),
   },
-  steps: {
-    stored: UNCHANGED,
-    prepare(contender, size) {
-      const books = newBooks(size);
-      return async () => expectCount(await contender.insertThenQuery(books), size);
-    },
-  },
+  stepsById: steps('id'),
+  stepsByDate: steps('publishedAt'),
   bulk: {
     stored: UNCHANGED,
     prepare: (contender, size) => contender.prepareBulkInsert(newBooks(size)),
