@@ -73,8 +73,8 @@ export interface BulkContender<Book extends BookRow = BookRow, Author extends Au
   Book,
   Author
 > {
-  /** In one transaction, stores each book and then queries for it. Gives the number of rows found. */
-  insertThenQuery(books: NewBook[], by: 'id' | 'publishedAt'): Promise<number>;
+  /** In one transaction, stores each book and then queries for it. Gives the books found, in order. */
+  insertThenQuery(books: NewBook[], by: 'id' | 'publishedAt'): Promise<Book[]>;
   /** Makes the library's own objects, and gives the work to time: inserting them and setting their ids. */
   prepareBulkInsert(books: NewBook[]): () => Promise<void>;
 }

@@ -87,14 +87,14 @@ export async function open({ db, url }: Target): Promise<BulkContender<Book, Aut
     },
     insertThenQuery: (fresh, by) =>
       emf.runInTransaction(async (em) => {
-        let found = 0;
+        const found: Book[] = [];
         for (const book of fresh) {
           em.persist(Object.assign(toBook(book), { author: em.getReference(Author, 1) }));
           const query =
             by === 'id'
               ? em.createQuery('SELECT b FROM Book b ORDER BY b.id DESC').setMaxResults(1)
               : em.createQuery('SELECT b FROM Book b WHERE b.publishedAt = :at').setParameter('at', book.publishedAt);
-          found += (await query.getResultList()).length;
+          found.push(...(await query.getResultList()));
         }
         return found;
       }),

@@ -121,10 +121,10 @@ export async function open(target: Target): Promise<BulkContender<PlainBook, Pla
     },
     insertThenQuery: (fresh, by) =>
       inTransaction(async () => {
-        let found = 0;
+        const found: PlainBook[] = [];
         for (const book of fresh) {
           await insertBooks([{ ...book, authorId: 1 }]);
-          found += (await (by === 'id' ? books(NEWEST) : books(BY_INSTANT, [instant(book.publishedAt)]))).length;
+          found.push(...(await (by === 'id' ? books(NEWEST) : books(BY_INSTANT, [instant(book.publishedAt)]))));
         }
         return found;
       }),

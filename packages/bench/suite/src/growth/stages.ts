@@ -21,7 +21,12 @@ const steps = (by: 'id' | 'publishedAt'): Stage => ({
   stored: UNCHANGED,
   prepare(contender, size) {
     const books = newBooks(size);
-    return async () => expectCount(await contender.insertThenQuery(books, by), size);
+    return async () => {
+      const found = await contender.insertThenQuery(books, by);
+      expectCount(found.length, size);
+      // After a missed flush, the query for the highest id would still find a book: an earlier one.
+      expectCount(found.filter(({ title }, index) => title === books[index].title).length, size);
+    };
   },
 });
 
